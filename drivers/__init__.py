@@ -1,0 +1,1 @@
+"""Scanners, printers, lights and beepers, and their simulators. Knows nothing of books."""

@@ -1,0 +1,1 @@
+"""Pictograms by code. Knows nothing of books or printers."""

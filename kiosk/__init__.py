@@ -1,0 +1,1 @@
+"""Etiket: a headless spine-label station for Flemish public libraries."""

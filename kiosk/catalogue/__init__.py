@@ -1,0 +1,1 @@
+"""Record formats, the SQLite cache, and the sources that fill it."""

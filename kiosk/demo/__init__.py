@@ -1,0 +1,1 @@
+"""The real daemon on the example records and simulated devices."""

@@ -1,0 +1,1 @@
+"""From a label to the 1-bit picture that prints."""

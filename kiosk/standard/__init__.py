@@ -1,0 +1,1 @@
+"""The Flemish label standard: pure functions over data tables."""

@@ -1,0 +1,1 @@
+"""What a scan means, the print journal, and the daemon's loop."""

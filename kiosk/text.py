@@ -1,0 +1,35 @@
+"""Keeping outside text harmless wherever it is shown."""
+
+import csv
+import unicodedata
+from collections.abc import Iterable
+from typing import TextIO
+
+_UNPRINTABLE = {"Cc", "Cf", "Cs", "Co"}
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def one_line(text: str) -> str:
+    """NFC text with single spaces and no control characters: safe in a log, terminal or label."""
+    text = " ".join(text.split())
+    if not text.isprintable():
+        kept = "".join(c for c in text if unicodedata.category(c) not in _UNPRINTABLE)
+        text = " ".join(kept.split())
+    return unicodedata.normalize("NFC", text)
+
+
+def write_csv(out: TextIO, rows: Iterable[Iterable[object]], delimiter: str = ",") -> None:
+    """Write rows so that a spreadsheet takes no cell for a formula."""
+    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
+    writer.writerows([_as_text(cell) for cell in row] for row in rows)
+
+
+def _as_text(cell: object) -> str:
+    text = "" if cell is None else one_line(str(cell))
+    return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
+def unquote_cell(cell: str) -> str:
+    """Undo the guard that `write_csv` puts before a formula sign."""
+    guarded = cell.startswith("'") and cell.lstrip("'").startswith(_FORMULA_STARTS)
+    return cell[1:] if guarded else cell
