@@ -1,0 +1,1 @@
+"""The installed station: its service, USB sticks, backups and check-up."""
