@@ -1,0 +1,38 @@
+"""Which files in a folder may be catalogue files."""
+
+import os
+import stat
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+# Left by file managers, editors and unfinished transfers, or sent along with an export.
+_JUNK = (
+    *(".*", "~*", "*~", "thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "*.lnk", "*.bak"),
+    *("*.part", "*.partial", "*.filepart", "*.crdownload", "*.download", "*.tmp", "*.temp"),
+    *("readme*", "leesmij*", "*.md5", "*.sha1", "*.sha256", "*.sig", "*.asc", "*.log", "*.pdf"),
+)
+
+
+def matches(name: str, pattern: str) -> bool:
+    """Whether a file name fits a pattern with * and ?, in upper or lower case."""
+    return bool(pattern) and fnmatchcase(name.lower(), pattern.lower())
+
+
+def list_files(folder: Path) -> dict[str, str]:
+    """Each file's name, and a stamp that changes when the file does. Raises OSError."""
+    files = {}
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if any(matches(entry.name, junk) for junk in _JUNK):
+                continue
+            try:
+                status = entry.stat()
+            except FileNotFoundError:
+                continue
+            if stat.S_ISREG(status.st_mode) and status.st_size:
+                files[entry.name] = stamp_of(status)
+    return files
+
+
+def stamp_of(status: os.stat_result) -> str:
+    return f"{status.st_size}/{status.st_mtime_ns}"

@@ -1,0 +1,94 @@
+"""Asking the look-up sources about one unknown code, within a time limit.
+
+A child process asks and stores, so a hung name server or library cannot hold up the caller, and
+an answer that comes too late is there for the next scan. The child stays for a while, because
+starting Python takes much of the time limit on a small computer.
+"""
+
+import itertools
+import json
+import os
+import queue
+import select
+import threading
+import time
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from kiosk.catalogue.settings import SourceSettings
+from kiosk.catalogue.sources.child import as_line, start_child
+
+if TYPE_CHECKING:
+    from kiosk.catalogue.store import Catalogue
+
+IDLE_SECONDS = 900
+
+
+def has_lookups(sources: Iterable[SourceSettings]) -> bool:
+    return any(not source.is_feed for source in sources)
+
+
+def look_up(
+    catalogue: "Catalogue", sources: Iterable[SourceSettings], code: str, seconds: float = 2.0
+) -> bool:
+    """Whether a source gave a record for this 13-digit code in time; it is then in the catalogue.
+
+    Never raises: a source's trouble goes into its status.
+    """
+    deadline = time.monotonic() + seconds
+    sources = tuple(sources)
+    if not has_lookups(sources):
+        return False
+    request = {
+        "data_dir": str(catalogue.data_dir.absolute()),
+        "sources": [asdict(source) for source in sources],
+        "code": code,
+    }
+    try:
+        return _Worker.running().ask(request).get(timeout=max(0, deadline - time.monotonic()))
+    except (OSError, ValueError, RuntimeError, queue.Empty):
+        return False
+
+
+class _Worker:
+    """The child process, which takes several questions at once."""
+
+    _current: "_Worker | None" = None
+    _lock = threading.Lock()
+
+    @classmethod
+    def running(cls) -> "_Worker":
+        with cls._lock:
+            if cls._current is None or cls._current._process.poll() is not None:
+                cls._current = cls()
+            return cls._current
+
+    def __init__(self) -> None:
+        self._process = start_child("lookup_worker")
+        self._numbers = itertools.count()
+        self._waiting: dict[int, queue.SimpleQueue[bool]] = {}
+        threading.Thread(target=self._listen, name="look-ups", daemon=True).start()
+
+    def ask(self, request: dict[str, object]) -> queue.SimpleQueue[bool]:
+        assert self._process.stdin
+        with self._lock:
+            number = next(self._numbers)
+            answer = self._waiting[number] = queue.SimpleQueue()
+            line = as_line({**request, "number": number})
+            os.set_blocking(self._process.stdin.fileno(), False)
+            if self._process.stdin.write(line) != len(line):
+                self._process.kill()  # It has stopped reading.
+        return answer
+
+    def _listen(self) -> None:
+        with self._process as process:
+            assert process.stdout
+            watch = select.poll()
+            watch.register(process.stdout, select.POLLIN)
+            while watch.poll(IDLE_SECONDS * 1000) and (line := process.stdout.readline()):
+                number, found = json.loads(line)
+                self._waiting.pop(number).put(found)
+            process.kill()
+        for answer in list(self._waiting.values()):
+            answer.put(False)

@@ -1,0 +1,196 @@
+"""When the daemon syncs. The work itself is done by a child process at low priority."""
+
+import contextlib
+import json
+import sqlite3
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from kiosk.catalogue.misses import Misses
+from kiosk.catalogue.settings import INBOX, SourceSettings, SyncSettings, by_name
+from kiosk.catalogue.sources.child import as_line, start_child
+from kiosk.catalogue.sources.listing import list_files
+from kiosk.catalogue.sources.lookups import has_lookups
+from kiosk.errors import EtiketError
+
+POLL_SECONDS = 5.0
+FIRST_RETRY_SECONDS = 60.0
+LAST_MISS_RETRY_SECONDS = 900.0
+
+
+@dataclass(frozen=True)
+class SyncStarted:
+    """A sync has begun; one SyncFinished follows, unless the scheduler is stopped."""
+
+
+@dataclass(frozen=True)
+class SyncFinished:
+    """A sync has ended. `found` holds the missed codes that the catalogue now knows."""
+
+    ok: bool
+    problems: tuple[str, ...] = ()
+    found: tuple[str, ...] = ()
+
+
+class Timer:
+    """When a job is next due, in monotonic time. The wait doubles with each failure."""
+
+    def __init__(self, interval: float) -> None:
+        self._interval = interval
+        self._retry = 0.0
+        self._due = time.monotonic()
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def restart(self, again_soon: bool = False) -> None:
+        self._retry = min(self._retry * 2 or FIRST_RETRY_SECONDS, self._interval) * again_soon
+        self._due = time.monotonic() + (self._retry or self._interval)
+
+
+class SyncScheduler:
+    """Syncs each feed at the start and on the interval, and the inbox when it changes."""
+
+    def __init__(
+        self,
+        data_dir: Path,
+        settings: SyncSettings,
+        sources: Iterable[SourceSettings],
+        emit: Callable[[SyncStarted | SyncFinished], object],
+    ) -> None:
+        self._data_dir = data_dir.absolute()
+        self._sources = tuple(sources)
+        self._emit = emit
+        interval = settings.interval_hours * 3600
+        feeds = [name for name, source in by_name(self._sources).items() if source.is_feed]
+        self._feeds = {name: Timer(interval) for name in (INBOX, *feeds)}
+        self._all_misses = Timer(interval)
+        self._new_misses = Timer(min(interval, LAST_MISS_RETRY_SECONDS))
+        self._misses: Misses | None = None
+        self._inbox: dict[str, str] | None = None
+        self._asked = threading.Event()
+        self._stopping = False
+        self._child: subprocess.Popen[bytes] | None = None
+        self._child_lock = threading.Lock()
+        self._thread = threading.Thread(target=self._run, name="sync", daemon=True)
+
+    def start(self) -> None:
+        with contextlib.suppress(OSError):
+            (self._data_dir / INBOX).mkdir(parents=True, exist_ok=True)
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Stop at once. A sync that is cut short is taken up by the next one."""
+        with self._child_lock:
+            self._stopping = True
+            if self._child:
+                self._child.kill()
+        self._asked.set()
+        if self._thread.is_alive():
+            self._thread.join(POLL_SECONDS)
+
+    def sync_now(self) -> None:
+        """Sync everything, straight after the running sync if there is one."""
+        self._asked.set()
+
+    def alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def _run(self) -> None:
+        while not self._stopping:
+            asked = self._asked.is_set()
+            if asked:
+                self._asked.clear()
+            self._do_what_is_due(asked)
+            if not self._stopping:
+                self._asked.wait(POLL_SECONDS)
+        if self._misses:
+            self._misses.close()
+
+    def _do_what_is_due(self, asked: bool) -> None:
+        feeds = [name for name, timer in self._feeds.items() if timer.is_due() and name != INBOX]
+        if self._inbox_is_due():
+            feeds.append(INBOX)
+        if asked:
+            feeds = list(self._feeds)
+        retry = self._misses_to_retry(asked)
+        if not feeds and not retry:
+            return
+        if feeds:
+            self._emit(SyncStarted())
+        report = self._sync_in_child(feeds, retry)
+        if self._stopping:
+            return
+        for name in feeds:
+            self._feeds[name].restart(again_soon=name in report["unfinished"])
+        self._inbox_unfinished = (
+            INBOX in report["unfinished"] if INBOX in feeds else self._inbox_unfinished
+        )
+        if retry == "all":
+            self._all_misses.restart()
+        if retry:
+            self._new_misses.restart(again_soon=True)
+        # Retrying misses with no network is routine, and not worth a signal.
+        if not feeds and report["found"]:
+            self._emit(SyncStarted())
+        if feeds or report["found"]:
+            problems = tuple(report["problems"])
+            self._emit(SyncFinished(not problems, problems, tuple(report["found"])))
+
+    _inbox_unfinished = False
+
+    def _inbox_is_due(self) -> bool:
+        try:
+            files = list_files(self._data_dir / INBOX)
+        except OSError:
+            files = {}
+        before, self._inbox = self._inbox or {}, files
+        if not files.items() <= before.items():
+            return True
+        return self._inbox_unfinished and self._feeds[INBOX].is_due()
+
+    def _misses_to_retry(self, asked: bool) -> str:
+        if not has_lookups(self._sources):
+            return ""
+        try:
+            self._misses = self._misses or Misses(self._data_dir)
+            if asked or self._all_misses.is_due():
+                if self._misses.list():
+                    return "all"
+                self._all_misses.restart()
+            if not self._misses.any_unasked():
+                self._new_misses.restart()
+                self._new_misses.restart(again_soon=True)
+            elif self._new_misses.is_due():
+                return "new"
+        except (EtiketError, sqlite3.Error):
+            pass  # The station reports a damaged station.db; the feeds do not need it.
+        return ""
+
+    def _sync_in_child(self, feeds: list[str], retry: str) -> Any:
+        request = {
+            "data_dir": str(self._data_dir),
+            "sources": [asdict(source) for source in self._sources],
+            "feeds": feeds,
+            "retry": retry,
+        }
+        try:
+            with self._child_lock:
+                child = self._child = start_child("sync_worker")
+                if self._stopping:
+                    child.kill()
+            with child:
+                assert child.stdin and child.stdout
+                child.stdin.write(as_line(request))
+                return json.loads(child.stdout.read())
+        except OSError as error:
+            problem = f"The sync could not start: {error.strerror}."
+        except ValueError:
+            problem = f"The sync was cut short (exit status {child.returncode})."
+        problem += " It will be tried again; `etiket sync` shows more."
+        return {"problems": [problem], "unfinished": feeds, "found": []}
