@@ -1,1 +1,20 @@
 """Pictograms by code. Knows nothing of books or printers."""
+
+from PIL import Image
+
+from icons.own_files import IconError, own_pictogram
+from icons.stand_ins import STAND_INS, stand_in
+
+__all__ = ["STAND_INS", "IconError", "pictogram"]
+
+
+def pictogram(code: str, size: int, folder: str = "") -> Image.Image | None:
+    """The pictogram as a 1-bit mask, `size` dots square, with ink set; None for an unknown code.
+
+    An image in `folder` that is named after the code replaces the stand-in. The mask is shared
+    between callers: do not draw on it. Raises IconError if the folder or that file is unusable.
+    """
+    own = own_pictogram(code, size, folder) if folder else None
+    if own is None and code.upper() in STAND_INS:
+        return stand_in(code.upper(), size)
+    return own

@@ -1,0 +1,155 @@
+"""Fitting text into a box: condense it, shrink it, wrap it, and at last shorten it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from PIL import Image
+
+from kiosk.render.glyphs import Font, Line, estimate, length, set_line, settable
+from kiosk.text import one_line
+
+REGULAR, MEDIUM, BOLD = 500, 600, 700
+
+_WIDTHS = (100, 87.5, 75, 62.5)
+_WRAPPED_WIDTHS = (87.5, 75)
+_SHRINK = 0.92
+# In ems: the top of an accented capital, the foot of a descender, and the step between lines.
+_ASCENT, _DESCENT, _LEADING = 0.94, 0.24, 1.12
+_MORE_THAN_ANY_BOX_HOLDS = 600  # characters
+_PIECES = re.compile(r"[^ /-]*[/-]+ ?|[^ /-]+ ?")
+
+
+@dataclass(frozen=True)
+class Lettering:
+    """How to set a text. Sizes are ems in dots.
+
+    One line shrinks from `size` to `floor`; wrapped or shortened text goes down to `smallest`.
+    """
+
+    size: int
+    floor: int
+    smallest: int
+    weight: int
+    align: Literal["left", "centre"]
+
+
+class Ink(NamedTuple):
+    """A mask, and the place of its top left corner in the box that it was made for."""
+
+    mask: Image.Image
+    left: int = 0
+    top: int = 0
+    shortened: bool = False
+
+
+def fit(text: str, width: int, height: int, lettering: Lettering) -> Ink:
+    """The text, set inside a box of this many dots. Single lines all share one baseline."""
+    given = one_line(text)
+    text = one_line(settable(given[:_MORE_THAN_ANY_BOX_HOLDS]))
+    for lines, font, cut in _attempts(text, width, height, lettering):
+        # Text that has shrunk keeps the baseline of its neighbours on the shelf.
+        em = lettering.size if len(lines) == 1 else font.size
+        block = (_ASCENT + _DESCENT) * em + (len(lines) - 1) * _step(font)
+        baseline = round((height - block) / 2 + _ASCENT * em)
+        ink = _stack([set_line(line, font) for line in lines], font, width, lettering.align)
+        if ink.mask.width <= width and ink.mask.height <= height:
+            top = max(0, min(baseline + ink.top, height - ink.mask.height))
+            return ink._replace(top=top, shortened=cut or text != given)
+    return Ink(Image.new("1", (0, 0)), shortened=True)
+
+
+def _attempts(
+    text: str, width: int, height: int, lettering: Lettering
+) -> Iterator[tuple[list[str], Font, bool]]:
+    """Ways to set the text, best first: its lines, their font, and whether it was cut."""
+    weight, smallest = lettering.weight, lettering.smallest
+
+    def single(fonts: list[Font]) -> Iterator[tuple[list[str], Font, bool]]:
+        return (([text], font, False) for font in fonts if estimate(text, font) <= width * 1.03)
+
+    yield from single([Font(lettering.size, weight, percent) for percent in _WIDTHS])
+    shrunk = _sizes(lettering.size, lettering.floor)
+    yield from single([Font(size, weight, percent) for size in shrunk for percent in _WIDTHS[2:]])
+    for size in _sizes(lettering.size, smallest):
+        for font in (Font(size, weight, percent) for percent in _WRAPPED_WIDTHS):
+            room = _room(height, font)
+            if size == lettering.size or estimate(text, font) <= room * width:
+                lines = _wrap(text, font, width)
+                if len(lines) <= room and all(estimate(line, font) <= width for line in lines):
+                    yield lines, font, False
+        if size < lettering.floor:
+            yield from single([Font(size, weight, _WIDTHS[-1])])
+
+    font = Font(smallest, weight, _WRAPPED_WIDTHS[-1])
+    lines = _wrap_anywhere(text, font, width)
+    room = _room(height, font)
+    if len(lines) <= room:
+        yield lines, font, False
+    for count in range(min(room, len(lines)), 0, -1):
+        yield [*lines[: count - 1], _with_ellipsis(lines[count - 1], font, width)], font, True
+    yield ["…"], font, True
+
+
+def _sizes(largest: int, smallest: int) -> Iterator[int]:
+    size = largest
+    while size > smallest:
+        yield size
+        size = min(size - 1, round(size * _SHRINK))
+    yield smallest
+
+
+def _step(font: Font) -> int:
+    return round(font.size * _LEADING)
+
+
+def _room(height: int, font: Font) -> int:
+    """The number of lines that fit."""
+    return max(1, 1 + (height - font.size) // _step(font))
+
+
+def _wrap(text: str, font: Font, width: int) -> list[str]:
+    """Lines broken after spaces, hyphens and slashes. A long word sticks out."""
+    lines = [""]
+    for piece in _PIECES.findall(text):
+        if lines[-1] and estimate((lines[-1] + piece).rstrip(), font) > width * 0.98:
+            lines.append("")
+        lines[-1] += piece
+    return [line.rstrip() for line in lines]
+
+
+def _wrap_anywhere(text: str, font: Font, width: int) -> list[str]:
+    """Lines that all fit: a word that is longer than a line is broken with a hyphen."""
+    lines = [""]
+    for piece in _PIECES.findall(text):
+        if lines[-1] and length(lines[-1] + piece, font) > width:
+            lines.append("")
+        lines[-1] += piece
+        while len(word := lines[-1]) > 1 and length(word, font) > width:
+            keep = 1
+            while keep < len(word) - 1 and length(word[: keep + 1] + "-", font) <= width:
+                keep += 1
+            lines[-1:] = word[:keep] + "-", word[keep:]
+    return [line.rstrip() for line in lines]
+
+
+def _with_ellipsis(line: str, font: Font, width: int) -> str:
+    line = line.rstrip(" -")
+    while line and length(line + "…", font) > width:
+        line = line[:-1].rstrip()
+    return line + "…"
+
+
+def _stack(lines: list[Line], font: Font, width: int, align: str) -> Ink:
+    """The lines under each other; `top` counts from the first baseline."""
+    tops = [number * _step(font) - line.rise for number, line in enumerate(lines)]
+    bottom = max(top + line.mask.height for top, line in zip(tops, lines, strict=True))
+    mask = Image.new("1", (max(line.mask.width for line in lines), bottom - min(tops)))
+
+    def indent(inner: int, outer: int) -> int:
+        return (outer - inner) // 2 if align == "centre" else 0
+
+    for top, line in zip(tops, lines, strict=True):
+        mask.paste(255, (indent(line.mask.width, mask.width), top - min(tops)), line.mask)
+    return Ink(mask, indent(mask.width, width), min(tops))

@@ -1,0 +1,82 @@
+"""Where each field goes. Heights are in mm above the foot of the label; see `Area`."""
+
+from dataclasses import replace
+
+from kiosk.render.fitting import BOLD, REGULAR
+from kiosk.render.pieces import AgeBand, Area, Barcode, Pictogram, Piece, Text
+from kiosk.standard import label as types
+from kiosk.standard.label import LabelType, Size
+
+Layout = tuple[Piece, ...]
+
+WIDTH = 20
+HEIGHTS: dict[Size, int] = {"2*4": 40, "2*9": 90}
+
+# The foot, shared by all types so that a shelf lines up.
+_SIGNATURE = Text("signature", Area(8.2, 1.4), 5.7, BOLD)
+_PART = Text("part", Area(13.2, 8.2), 4.2, part="part")
+_YEAR = Text("year", Area(18.2, 13.2), 4.2, part="year")
+_WORDING = Text("wording", Area(18.2, 13.2), 3.6, part="icon")
+_ICON = Pictogram("icon", Area(32.4, 18.9), part="icon")
+
+_FICTION = (Text("top", Area(38.4, 33.6), 3.6, BOLD, part="top"), _ICON, _WORDING)
+_YOUTH_FICTION = (
+    AgeBand("colour", Area(38.7, 34.5), part="band"),
+    Text("top", Area(34.1, 30.3), 3.2, BOLD, part="top"),
+    Pictogram("icon", Area(30, 18.5), part="icon"),
+    _WORDING,
+)
+
+
+def _along_the_spine(first: str, second: str, bottom: float) -> Layout:
+    """Two lines that start at the top. With the head tilted to read them, the right is the first."""
+    return (
+        Text(first, Area(87, bottom, 10, 18.25), 5.2, REGULAR, "left", turned=True, part=first),
+        Text(second, Area(87, bottom, 1.75, 10), 5.2, BOLD, "left", turned=True, part=second),
+    )
+
+
+_SISO = (
+    Text("siso", Area(26.2, 18.6), 6.2, BOLD, part="siso"),
+    _YEAR,
+    _PART,
+    replace(_SIGNATURE, weight=REGULAR),
+)
+
+_LARGE_ICON = Pictogram("icon", Area(87, 70.5), part="icon")
+_LARGE_WORDING = Text("wording", Area(66.5, 18, 2, 18), 8, BOLD, "left", turned=True, part="words")
+_KLEUTER_FOOT = (
+    Text("kind", Area(17.5, 12.5), 3.6, part="kind"),
+    Text("letter", Area(11.6, 0.8), 9, BOLD, part="letter"),
+)
+
+LAYOUTS: dict[LabelType, Layout] = {
+    types.VF: (*_FICTION, _PART, _SIGNATURE),
+    types.JF: (*_YOUTH_FICTION, _PART, _SIGNATURE),
+    types.AVI_OLD: (*_YOUTH_FICTION, _SIGNATURE),
+    types.AVI_NEW: (*_YOUTH_FICTION, _SIGNATURE),
+    types.ZIZO: (*_along_the_spine("plank", "rug", 35), _ICON, _YEAR, _PART, _SIGNATURE),
+    types.SISO_LONG: (*_along_the_spine("country", "about", 29), *_SISO),
+    types.SISO_SHORT: _SISO,
+    types.KLEUTER_LONG: (_LARGE_ICON, _LARGE_WORDING, *_KLEUTER_FOOT),
+    types.KLEUTER_SHORT: (Pictogram("icon", Area(36, 19.5), part="icon"), *_KLEUTER_FOOT),
+    types.JN_STANDING: (
+        _LARGE_ICON,
+        replace(_LARGE_WORDING, area=Area(66.5, 11, 2, 18)),
+        replace(_SIGNATURE, role="age", part="age"),
+    ),
+    types.JN_LYING: (
+        replace(_LARGE_ICON, turned=True),
+        replace(_LARGE_WORDING, area=Area(66.5, 20, 2, 18)),
+        Text("age", Area(18, 2, 2, 18), 5.7, BOLD, turned=True, part="age"),
+    ),
+}
+
+# Slips and notices are read in the hand, along their length.
+SLIP: Layout = (
+    Text("title", Area(38, 2, 12.4, 19), 3.4, BOLD, "left", 0.9, turned=True),
+    Text("year", Area(38, 29.5, 7, 12.4), 3.4, BOLD, "left", turned=True),
+    Text("detail", Area(29, 2, 7, 12.4), 2.8, REGULAR, "left", 0.9, turned=True),
+    Barcode("barcode", Area(39.5, 0.5, 1, 6.6), turned=True),
+)
+NOTICE: Layout = (Text("text", Area(38.5, 1.5, 1, 19), 4.2, REGULAR, "left", 1, turned=True),)

@@ -1,0 +1,21 @@
+"""The result of drawing."""
+
+from dataclasses import dataclass
+
+from PIL import Image
+
+Box = tuple[int, int, int, int]  # left, top, right, bottom, in dots
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A label as it prints: `image` is 1-bit, upright, black on white.
+
+    `parts` are boxes that do not overlap and whose pixels recur from book to book, bit for bit,
+    so that a printer can keep them. `shortened` means that some text is not there as it was
+    given: it was cut to fit, or the font lacks its script.
+    """
+
+    image: Image.Image
+    parts: tuple[Box, ...] = ()
+    shortened: bool = False
