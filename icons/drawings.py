@@ -85,6 +85,21 @@ def _mitre() -> Image.Image:
     return image
 
 
+def _lips() -> Image.Image:
+    image, pen = _canvas()
+    upper = (
+        _curve((0.5, 11.6), (4, 9.6), (6.6, 6.6))
+        + _curve((6.6, 6.6), (9.2, 3.9), (12, 6.8))
+        + _curve((12, 11.7), (9.5, 9.9), (7, 11))
+        + _curve((7, 11), (4, 12), (0.5, 11.6))
+    )
+    lower = _curve((1, 12.6), (5, 19.6), (12, 19.4)) + _curve((12, 14), (8, 14), (1, 12.6))
+    for half in (upper, lower):
+        for side in (1, -1):
+            pen.polygon([((12 + side * (x - 12)) * UNIT, y * UNIT) for x, y in half], _INK)
+    return image
+
+
 def _friends() -> Image.Image:
     """Two children, hand in hand."""
     image, pen = _canvas()
@@ -117,7 +132,7 @@ def _feelings() -> Image.Image:
     return image
 
 
-_SHAPES = {"mitre": _mitre, "friends": _friends, "feelings": _feelings}
+_SHAPES = {"mitre": _mitre, "lips": _lips, "friends": _friends, "feelings": _feelings}
 
 KINDS: dict[str, Callable[[str], Image.Image]] = {
     "glyph": _glyph,

@@ -1,5 +1,6 @@
 """The age colours of youth fiction, as black and white bands that differ from afar."""
 
+import re
 from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from PIL import Image, ImageChops, ImageDraw
 
 from kiosk.render.fitting import BOLD, Ink, Lettering, fit
 
+_RGB = re.compile(r"\d+,\d+,\d+")
 _FINE = 4  # patterns are drawn this many times too large, for round dots and even slopes
 
 # A pattern fills one flank of the band: pen, width and height.
@@ -27,6 +29,12 @@ def _stripes(pen: ImageDraw.ImageDraw, width: int, height: int) -> None:
         pen.polygon([(x, height), (x + height, 0), (right + height, 0), (right, height)], 255)
 
 
+def _peaks(pen: ImageDraw.ImageDraw, width: int, height: int) -> None:
+    half, top, foot = width / 4, height * 0.16, height * 0.84
+    for x in (half, 3 * half):
+        pen.polygon([(x - half, foot), (x, top), (x + half, foot)], 255)
+
+
 def _rules(pen: ImageDraw.ImageDraw, width: int, height: int) -> None:
     thickness = max(1, height // 8 // _FINE) * _FINE
     for top in (thickness, (height - thickness) // 2 // _FINE * _FINE, height - 2 * thickness):
@@ -42,6 +50,7 @@ class Band(NamedTuple):
 
 
 BANDS = {
+    "3+": Band("3+", _peaks),
     "255,255,0": Band("6-8", _dots),
     "255,60,20": Band("9-11", solid=True),
     "110,210,55": Band("12-14", _stripes),
@@ -51,14 +60,15 @@ BANDS = {
 
 @lru_cache(maxsize=32)
 def age_band(colour: str, width: int, height: int, blank: bool) -> Ink:
-    """The band for a 999 $h. Anything but the four colours, such as "3+", is printed as text.
+    """The band for a 999 $h. A value that BANDS lacks, such as "0+", is printed as it is.
 
-    `blank` leaves the colours out, for a sticker.
+    `blank` leaves room for a sticker in place of a colour, and prints an age without a pattern.
     """
-    band = BANDS.get(colour.replace(" ", ""))
-    if band and blank:
-        return Ink(Image.new("1", (0, 0)))
-    band = band or Band(colour)
+    value = colour.replace(" ", "")
+    if blank:
+        band = Band("" if _RGB.fullmatch(value) else colour)
+    else:
+        band = BANDS.get(value, Band(colour))
     size, floor = round(height * 0.92), round(height * 0.6)
     age = fit(band.age, width, height, Lettering(size, floor, floor, BOLD, "centre"))
     mask = Image.new("1", (width, height))

@@ -38,12 +38,12 @@ def draw_marks(image: Image.Image, dpi: float) -> None:
 
     middle, level = image.width // 2, image.height - dots(23, dpi)
     for step in range(_STEPS):
-        near, far = dots(step, dpi), dots(step + 1, dpi) - 1
+        depth = dots(step + 1, dpi) - 1
         start, end = (dots(1.5 * (edge - _STEPS / 2), dpi) for edge in (step, step + 1))
-        pen.rectangle((near, level + start, far, level + end - 1), 0)
-        pen.rectangle((right - far, level + start, right - near, level + end - 1), 0)
-        pen.rectangle((middle + start, near, middle + end - 1, far), 0)
-        pen.rectangle((middle + start, foot - far, middle + end - 1, foot - near), 0)
+        pen.rectangle((0, level + start, depth, level + end - 1), 0)
+        pen.rectangle((right - depth, level + start, right, level + end - 1), 0)
+        pen.rectangle((middle + start, 0, middle + end - 1, depth), 0)
+        pen.rectangle((middle + start, foot - depth, middle + end - 1, foot), 0)
 
     half = [(0, -8), (3, -3), (1, -3), (1, 3)]
     arrow = half + [(-x, y) for x, y in reversed(half)]

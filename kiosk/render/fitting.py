@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from PIL import Image
 
-from kiosk.render.glyphs import Font, Line, estimate, length, set_line, settable
+from kiosk.render.glyphs import Font, Line, length, set_line, settable
 from kiosk.text import one_line
 
 REGULAR, MEDIUM, BOLD = 500, 600, 700
@@ -26,10 +26,11 @@ class Lettering:
     """How to set a text. Sizes are ems in dots.
 
     One line shrinks from `size` to `floor`; wrapped or shortened text goes down to `smallest`.
+    With no floor the text is prose, which wraps before it condenses or shrinks.
     """
 
     size: int
-    floor: int
+    floor: int | None
     smallest: int
     weight: int
     align: Literal["left", "centre"]
@@ -64,27 +65,28 @@ def _attempts(
     text: str, width: int, height: int, lettering: Lettering
 ) -> Iterator[tuple[list[str], Font, bool]]:
     """Ways to set the text, best first: its lines, their font, and whether it was cut."""
-    weight, smallest = lettering.weight, lettering.smallest
+    weight, floor, smallest = lettering.weight, lettering.floor, lettering.smallest
 
     def single(fonts: list[Font]) -> Iterator[tuple[list[str], Font, bool]]:
-        return (([text], font, False) for font in fonts if estimate(text, font) <= width * 1.03)
+        return (([text], font, False) for font in fonts if length(text, font) <= width + 2)
 
-    yield from single([Font(lettering.size, weight, percent) for percent in _WIDTHS])
-    shrunk = _sizes(lettering.size, lettering.floor)
-    yield from single([Font(size, weight, percent) for size in shrunk for percent in _WIDTHS[2:]])
+    if floor:
+        yield from single([Font(lettering.size, weight, percent) for percent in _WIDTHS])
+        for size in _sizes(lettering.size, floor):
+            yield from single([Font(size, weight, percent) for percent in _WIDTHS[2:]])
     for size in _sizes(lettering.size, smallest):
         for font in (Font(size, weight, percent) for percent in _WRAPPED_WIDTHS):
             room = _room(height, font)
-            if size == lettering.size or estimate(text, font) <= room * width:
+            if length(text, font) <= room * (width + size):
                 lines = _wrap(text, font, width)
-                if len(lines) <= room and all(estimate(line, font) <= width for line in lines):
+                if len(lines) <= room and all(length(line, font) <= width for line in lines):
                     yield lines, font, False
-        if size < lettering.floor:
+        if floor and size < floor:
             yield from single([Font(size, weight, _WIDTHS[-1])])
 
     font = Font(smallest, weight, _WRAPPED_WIDTHS[-1])
-    lines = _wrap_anywhere(text, font, width)
-    room = _room(height, font)
+    room, width = _room(height, font), width - 2  # ink can overhang its line by a dot
+    lines = _wrap(text, font, width, hyphenate=True)
     if len(lines) <= room:
         yield lines, font, False
     for count in range(min(room, len(lines)), 0, -1):
@@ -109,24 +111,14 @@ def _room(height: int, font: Font) -> int:
     return max(1, 1 + (height - font.size) // _step(font))
 
 
-def _wrap(text: str, font: Font, width: int) -> list[str]:
-    """Lines broken after spaces, hyphens and slashes. A long word sticks out."""
+def _wrap(text: str, font: Font, width: int, hyphenate: bool = False) -> list[str]:
+    """Lines broken after spaces, hyphens and slashes. A long word sticks out, or is hyphenated."""
     lines = [""]
     for piece in _PIECES.findall(text):
-        if lines[-1] and estimate((lines[-1] + piece).rstrip(), font) > width * 0.98:
+        if lines[-1] and length(lines[-1] + piece.rstrip(), font) > width:
             lines.append("")
         lines[-1] += piece
-    return [line.rstrip() for line in lines]
-
-
-def _wrap_anywhere(text: str, font: Font, width: int) -> list[str]:
-    """Lines that all fit: a word that is longer than a line is broken with a hyphen."""
-    lines = [""]
-    for piece in _PIECES.findall(text):
-        if lines[-1] and length(lines[-1] + piece, font) > width:
-            lines.append("")
-        lines[-1] += piece
-        while len(word := lines[-1]) > 1 and length(word, font) > width:
+        while hyphenate and len(word := lines[-1]) > 2 and length(word.rstrip(), font) > width:
             keep = 1
             while keep < len(word) - 1 and length(word[: keep + 1] + "-", font) <= width:
                 keep += 1

@@ -22,14 +22,14 @@ _ICON = Pictogram("icon", Area(32.4, 18.9), part="icon")
 _FICTION = (Text("top", Area(38.4, 33.6), 3.6, BOLD, part="top"), _ICON, _WORDING)
 _YOUTH_FICTION = (
     AgeBand("colour", Area(38.7, 34.5), part="band"),
-    Text("top", Area(34.1, 30.3), 3.2, BOLD, part="top"),
-    Pictogram("icon", Area(30, 18.5), part="icon"),
+    Text("top", Area(34.2, 30.4), 3.2, BOLD, part="top"),
+    Pictogram("icon", Area(29.6, 18.6), part="icon"),
     _WORDING,
 )
 
 
 def _along_the_spine(first: str, second: str, bottom: float) -> Layout:
-    """Two lines that start at the top. With the head tilted to read them, the right is the first."""
+    """Two lines that start at the top. To a head tilted to read them, the right one is first."""
     return (
         Text(first, Area(87, bottom, 10, 18.25), 5.2, REGULAR, "left", turned=True, part=first),
         Text(second, Area(87, bottom, 1.75, 10), 5.2, BOLD, "left", turned=True, part=second),
@@ -44,7 +44,9 @@ _SISO = (
 )
 
 _LARGE_ICON = Pictogram("icon", Area(87, 70.5), part="icon")
-_LARGE_WORDING = Text("wording", Area(66.5, 18, 2, 18), 8, BOLD, "left", turned=True, part="words")
+_LARGE_WORDING = Text(
+    "wording", Area(66.5, 19.5, 2, 18), 8, BOLD, "left", turned=True, part="words"
+)
 _KLEUTER_FOOT = (
     Text("kind", Area(17.5, 12.5), 3.6, part="kind"),
     Text("letter", Area(11.6, 0.8), 9, BOLD, part="letter"),
@@ -67,16 +69,16 @@ LAYOUTS: dict[LabelType, Layout] = {
     ),
     types.JN_LYING: (
         replace(_LARGE_ICON, turned=True),
-        replace(_LARGE_WORDING, area=Area(66.5, 20, 2, 18)),
+        replace(_LARGE_WORDING, area=Area(66.5, 21.5, 2, 18)),
         Text("age", Area(18, 2, 2, 18), 5.7, BOLD, turned=True, part="age"),
     ),
 }
 
 # Slips and notices are read in the hand, along their length.
 SLIP: Layout = (
-    Text("title", Area(38, 2, 12.4, 19), 3.4, BOLD, "left", 0.9, turned=True),
-    Text("year", Area(38, 29.5, 7, 12.4), 3.4, BOLD, "left", turned=True),
-    Text("detail", Area(29, 2, 7, 12.4), 2.8, REGULAR, "left", 0.9, turned=True),
-    Barcode("barcode", Area(39.5, 0.5, 1, 6.6), turned=True),
+    Text("title", Area(38, 2, 12.8, 19), 3.4, BOLD, "left", 0.9, turned=True),
+    Text("year", Area(38, 29.5, 7.2, 12.4), 3.4, BOLD, "left", turned=True),
+    Text("detail", Area(29, 2, 7.2, 12.4), 2.8, REGULAR, "left", 0.85, turned=True),
+    Barcode("barcode", Area(39.5, 0.5, 1, 6.3), turned=True),
 )
-NOTICE: Layout = (Text("text", Area(38.5, 1.5, 1, 19), 4.2, REGULAR, "left", 1, turned=True),)
+NOTICE: Layout = (Text("text", Area(38.5, 1.5, 1, 19), 4.2, REGULAR, "left", None, turned=True),)

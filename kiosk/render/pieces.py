@@ -67,16 +67,19 @@ class Piece(ABC):
 
 @dataclass(frozen=True)
 class Text(Piece):
-    """`size` is the em in mm. A line shrinks to `floor` times that before it wraps."""
+    """`size` is the em in mm. A line shrinks to `floor` times that before it wraps.
+
+    With no floor it is prose, and wraps first.
+    """
 
     size: float
     weight: int = MEDIUM
     align: Literal["left", "centre"] = "centre"
-    floor: float = 0.7
+    floor: float | None = 0.7
 
     def ink(self, value: str, width: int, height: int, dpi: float, style: Style) -> Ink:
-        sizes = (self.size, max(self.size * self.floor, SMALLEST_TEXT), SMALLEST_TEXT)
-        size, floor, smallest = (dots(mm, dpi) for mm in sizes)
+        size, smallest = dots(self.size, dpi), dots(SMALLEST_TEXT, dpi)
+        floor = max(round(size * self.floor), smallest) if self.floor else None
         return fit(value, width, height, Lettering(size, floor, smallest, self.weight, self.align))
 
 

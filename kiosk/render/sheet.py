@@ -16,7 +16,7 @@ def sheet(images: Sequence[Image.Image], captions: Sequence[str] = ()) -> Image.
     Each caption goes under the label with its index.
     """
     width = max((image.width for image in images), default=160)
-    gap, em = width // 8, max(8, width // 10)
+    gap, em = width // 8, max(8, width // 9)
     below = gap + (3 * em if captions else 0)
     rows = [images[start : start + _PER_ROW] for start in range(0, len(images), _PER_ROW)]
     heights = [max(image.height for image in row) for row in rows]
@@ -31,6 +31,8 @@ def sheet(images: Sequence[Image.Image], captions: Sequence[str] = ()) -> Image.
         pen.rectangle((left - 1, top - 1, left + image.width, foot), _EDGE)
         page.paste(image, (left, top))
         if index < len(captions):
-            ink = fit(captions[index], width, 3 * em, Lettering(em, em, em, REGULAR, "centre"))
+            ink = fit(
+                captions[index], width, 3 * em, Lettering(em, None, em * 3 // 4, REGULAR, "centre")
+            )
             page.paste(_CAPTION, (left + ink.left, foot + ink.top), ink.mask)
     return page
