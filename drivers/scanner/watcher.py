@@ -1,0 +1,177 @@
+"""Finding scanners and keyboards as they come and go, and keeping a reader on each."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from drivers.scanner import problems
+from drivers.scanner.events import Scan, ScanLost, ScannerEvent, ScannerStatus
+from drivers.scanner.keyboard import KeyboardReader
+from drivers.scanner.layouts import keyboard_layout
+from drivers.scanner.nodes import Inputs, Node
+from drivers.scanner.reader import Reader
+from drivers.scanner.serial_port import SerialReader, scanner_ports
+from drivers.scanner.settings import ScannerSettings
+from drivers.scanner.waiting import FolderWatch, Waiter
+
+LOOK_SECONDS = 1.0  # for what inotify does not tell: serial ports, desktops, a busy device
+STUCK_SECONDS = 30.0
+
+
+class Scanner:
+    """Every scanner, keyboard and keypad that the settings cover, now or plugged in later."""
+
+    def __init__(
+        self,
+        settings: ScannerSettings,
+        emit: Callable[[ScannerEvent], None],
+        inputs: Inputs | None = None,
+    ) -> None:
+        self._settings = settings
+        self._emit = emit
+        self._inputs = inputs or Inputs()
+        self._keyboard = keyboard_layout(settings.keyboard)
+        self._readers: dict[Path, Reader] = {}
+        self._status: ScannerStatus | None = None
+        self._waiter = Waiter()
+        self._stopping = False
+        self._looked = time.monotonic()
+        self._thread = threading.Thread(target=self._run, name="scanner", daemon=True)
+
+    def start(self) -> None:
+        """Open what is there and emit a ScannerStatus; emit another whenever that changes."""
+        self._look()
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Give every device back."""
+        self._stopping = True
+        self._waiter.wake()
+        if self._thread.is_alive():
+            self._thread.join(5)
+
+    def alive(self) -> bool:
+        """False when a thread has died or is stuck. Having no scanner is not that."""
+        return self._thread.is_alive() and time.monotonic() - self._looked < STUCK_SECONDS
+
+    def ports(self) -> tuple[str, ...]:
+        """The serial ports that are a scanner's, open or not, which printers must leave alone."""
+        return tuple(map(str, self._serial_ports()))
+
+    def _run(self) -> None:
+        watch = FolderWatch(self._inputs.folder)
+        try:
+            while not self._stopping and not any(r.crashed for r in self._readers.values()):
+                watch.renew()
+                self._look()
+                self._waiter.wait(watch.fd, LOOK_SECONDS)
+        finally:
+            watch.close()
+            for reader in self._readers.values():
+                reader.stop()
+
+    def _look(self) -> None:
+        scanners, others = self._wanted_nodes()
+        ports = [port for port in self._serial_ports() if os.access(port, os.F_OK)]
+        self._readers = {p: r for p, r in self._readers.items() if not r.finished or r.crashed}
+        failures = self._read_ports(ports) | self._read_nodes(scanners, others)
+        self._report([*ports, *(node.path for node in scanners)], failures)
+        self._looked = time.monotonic()
+
+    def _serial_ports(self) -> list[Path]:
+        if self._settings.kind != "serial":
+            return []
+        if self._settings.device == "auto":
+            return scanner_ports(self._inputs.root / "dev")
+        return [Path(self._settings.device)]
+
+    def _wanted_nodes(self) -> tuple[list[Node], list[Node]]:
+        """The nodes that may be the scanner, and those that are read only for typing."""
+        settings = self._settings
+        if settings.kind == "serial" and not settings.other_keyboards:
+            return [], []
+        nodes = [node for node in self._inputs.nodes() if node.writes_numbers]
+        if settings.kind == "serial":
+            return [], nodes
+        if settings.device == "auto":
+            return [n for n in nodes if not n.built_in], [n for n in nodes if n.built_in]
+        named = [n for n in nodes if os.path.realpath(n.path) == os.path.realpath(settings.device)]
+        return named, [n for n in nodes if settings.other_keyboards and n not in named]
+
+    def _read_ports(self, ports: list[Path]) -> dict[Path, str]:
+        failures = {}
+        for path in ports:
+            if path not in self._readers:
+                try:
+                    self._begin(path, SerialReader(path, self._settings.baud, self._pass_on))
+                except OSError as error:
+                    failures[path] = problems.cannot_open(path, error, "dialout")
+        return failures
+
+    def _read_nodes(self, scanners: list[Node], others: list[Node]) -> dict[Path, str]:
+        failures = {}
+        nodes = scanners + others
+        desktop = bool(nodes) and self._inputs.has_desktop()
+        for node in nodes:
+            named = self._settings.device != "auto" and node in scanners
+            claimed = named or not desktop or self._desktop_can_spare(node, nodes)
+            if isinstance(reader := self._readers.get(node.path), KeyboardReader):
+                reader.claim(claimed)
+                continue
+            try:
+                self._begin(node.path, self._open(node, claimed))
+            except OSError as error:
+                failures[node.path] = problems.cannot_open(node.path, error, "input")
+        return failures
+
+    def _desktop_can_spare(self, node: Node, nodes: list[Node]) -> bool:
+        """A scanner or keypad, or a "keyboard" that has scanned and is not the last one."""
+        if not node.may_be_keyboard:
+            return True
+        return self._has_scanned(node) and any(
+            other.may_be_keyboard and other.port != node.port and not self._has_scanned(other)
+            for other in nodes
+        )
+
+    def _has_scanned(self, node: Node) -> bool:
+        reader = self._readers.get(node.path)
+        return isinstance(reader, KeyboardReader) and reader.has_scanned
+
+    def _open(self, node: Node, claimed: bool) -> KeyboardReader:
+        device = self._inputs.open(node)
+        try:
+            reader = KeyboardReader(node, device, self._keyboard, self._pass_on)
+            reader.claim(claimed)
+            reader.grab_if_claimed()
+        except OSError:
+            device.close()
+            raise
+        return reader
+
+    def _begin(self, path: Path, reader: Reader) -> None:
+        # A new dictionary, because readers walk through the old one on their own threads.
+        self._readers = self._readers | {path: reader}
+        reader.start(on_finished=self._waiter.wake)
+
+    def _pass_on(self, event: Scan | ScanLost) -> None:
+        if isinstance(event, Scan) and not event.by_hand:
+            for reader in self._readers.values():
+                reader.forget_typing()
+        self._emit(event)
+
+    def _report(self, scanners: list[Path], failures: dict[Path, str]) -> None:
+        readers = self._readers
+        has_scanner = any(
+            path in scanners or (isinstance(reader, KeyboardReader) and reader.has_scanned)
+            for path, reader in readers.items()
+        )
+        problem = next((failures[path] for path in scanners if path in failures), "")
+        if has_scanner:
+            status = ScannerStatus(tuple(reader.title for reader in readers.values()), problem)
+        else:
+            status = ScannerStatus((), problem or problems.missing(self._settings))
+        if status != self._status:
+            self._status = status
+            self._emit(status)
