@@ -17,15 +17,15 @@ from kiosk.catalogue.formats.containers import BrokenArchive, Member, members
 from kiosk.catalogue.formats.encodings import as_utf8, with_unix_line_ends
 from kiosk.catalogue.formats.limits import DAMAGED_IN_A_ROW
 from kiosk.catalogue.formats.record import (
+    BadInput,
     Damaged,
     FlatRecord,
     LimitExceeded,
     NotACatalogue,
     cut_off,
 )
-from kiosk.errors import EtiketError
 
-__all__ = ["Damaged", "Input", "LimitExceeded", "NotACatalogue", "read_records"]
+__all__ = ["BadInput", "Damaged", "Input", "LimitExceeded", "NotACatalogue", "read_records"]
 
 _Reader = Callable[[Iterable[bytes]], Iterator[FlatRecord | Damaged]]
 
@@ -45,7 +45,7 @@ _OTHER_KINDS = {
 def read_records(file: Path | bytes) -> Iterator[pymarc.Record | Damaged]:
     """Every record in a file or a server's reply, whole, with `Damaged` for each broken one.
 
-    Raises NotACatalogue, LimitExceeded, or EtiketError if the file cannot be read.
+    Raises BadInput for a file that is unreadable, no catalogue, or past a limit.
     """
     for item in Input(file):
         yield item if isinstance(item, Damaged) else item.to_pymarc()
@@ -82,10 +82,10 @@ class Input:
             raise LimitExceeded(message) from error
         except BrokenArchive as error:
             message = f"{self.name} is a damaged or cut-off archive. Copy or download it again."
-            raise EtiketError(message) from error
+            raise BadInput(message) from error
         except OSError as error:
             message = f"Cannot read {self.name}: {error.strerror}. Check its name and permissions."
-            raise EtiketError(message) from error
+            raise BadInput(message) from error
 
     @contextlib.contextmanager
     def _open(self) -> Iterator[IO[bytes]]:

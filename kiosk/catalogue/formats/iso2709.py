@@ -1,5 +1,6 @@
 """ISO 2709, the binary exchange format. Records are found by their terminator, not their length."""
 
+import itertools
 import operator
 import re
 import struct
@@ -15,7 +16,7 @@ _RECORD_END = b"\x1d"
 _FIELD_END = b"\x1e"
 _BETWEEN = b"\r\n\0\x1a\xef\xbb\xbf"
 _LEADER = re.compile(rb"\d{5}[a-z][a-z ]{2}[ -~]{2}22\d{5}[ -~]{7}\w{3}\d{9}")
-_DIRECTORY = re.compile(rb"(?:[ -~]{3}\d{9})+")
+_ENTRY = [re.compile(rb"([ -~]{3})(\d{4})(\d{%d})" % digits) for digits in (5, 6)]
 _MAX_FIELD = 9_999
 _MAX_RECORD = 99_999
 _USUAL_FIELDS = 200
@@ -83,33 +84,47 @@ def _irregular(data: bytes, decoder: MarcDecoder) -> FlatRecord:
     if len(data) > RECORD_BYTES:
         raise BadRecord(TOO_LARGE)
     head, _, body = data.partition(_FIELD_END)
-    if not head.isascii() or not _DIRECTORY.fullmatch(head, 24):
-        raise BadRecord("its leader or directory is broken")
-    entries = [head[at : at + 12] for at in range(24, len(head), 12)]
-    leader, tags = head[:24].decode(), [entry[:3].decode() for entry in entries]
-    places = [(int(entry[7:]), int(entry[3:7])) for entry in entries]
-    if sum(length for _, length in places) <= len(body):
-        fields = [body[offset : offset + length] for offset, length in places]
-        if all(_is_field(body, *place) for place in places):
-            return FlatRecord(leader, tags, decoder.decode([field[:-1] for field in fields]))
-    # The numbers are off. That is harmless if the record outgrew them, or if an editor saved
-    # the file in another encoding; otherwise bytes were lost or added.
-    *fields, rest = body.split(_FIELD_END)
-    if not rest and len(fields) == len(tags):
-        texts = decoder.decode(fields)
-        if len(data) > _MAX_RECORD or all(map(_fits, texts, (length for _, length in places))):
-            return FlatRecord(leader, tags, texts)
+    entries = _directory(head, oversized=len(body) > _MAX_RECORD)
+    leader, tags = head[:24].decode(), [tag for tag, _, _ in entries]
+    lengths = [length for _, length, _ in entries]
+    if sum(lengths) <= len(body) and all(_is_field(body, *entry[1:]) for entry in entries):
+        fields = [body[offset : offset + length - 1] for _, length, offset in entries]
+        return FlatRecord(leader, tags, decoder.decode(fields))
+    # The numbers are off. That is harmless if the record outgrew them, or if its text was
+    # converted to another encoding afterwards; otherwise bytes were lost or added.
+    texts = decoder.decode(body.split(_FIELD_END)[:-1])
+    pairs = list(zip(texts, lengths, strict=False))
+    sound = len(list(itertools.takewhile(lambda pair: _fits(*pair), pairs)))
+    if sound == len(tags) == len(texts):
+        return FlatRecord(leader, tags, texts)
+    # Alma, having let the text grow, garbles the local fields at the end.
+    grown = any(len(text) >= length for text, length in pairs[:sound])
+    if grown and all("800" <= tag <= "999" for tag in tags[sound:]):
+        return FlatRecord(leader, tags[:sound], texts[:sound])
     raise BadRecord("its fields do not match its directory")
 
 
-def _is_field(body: bytes, offset: int, length: int) -> bool:
+def _directory(head: bytes, oversized: bool) -> list[tuple[str, int, int]]:
+    """Each field's tag, length and offset. Koha writes an offset over 99,999 with six digits."""
+    for wide in (False, True) if oversized else (False,):
+        entries, at, total = [], 24, 0
+        while entry := _ENTRY[wide and total > _MAX_RECORD].match(head, at):
+            entries.append((entry[1].decode(), int(entry[2]), int(entry[3])))
+            at, total = entry.end(), total + int(entry[2])
+        if entries and at == len(head) and head.isascii():
+            return entries
+    raise BadRecord("its leader or directory is broken")
+
+
+def _is_field(body: bytes, length: int, offset: int) -> bool:
     starts = offset == 0 or body[offset - 1 : offset] == _FIELD_END
     return starts and length > 0 and body.find(_FIELD_END, offset) == offset + length - 1
 
 
 def _fits(text: str, length: int) -> bool:
+    """Whether the text can have had this length, in this encoding or an earlier one."""
     size = len(text.encode())
-    return length - 1 in (len(text), size) or size >= _MAX_FIELD
+    return len(text.encode("ascii", "ignore")) <= length - 1 <= size or size >= _MAX_FIELD
 
 
 def encode(record: FlatRecord) -> bytes:

@@ -14,11 +14,15 @@ PLAIN_LEADER = "00000nam a2200000   4500"
 DELETED_LEADER = "00000dam a2200000   4500"
 
 
-class NotACatalogue(EtiketError):
+class BadInput(EtiketError):
+    """The file or reply is at fault, not the cache or its disk."""
+
+
+class NotACatalogue(BadInput):
     """The input is in no format that Etiket reads."""
 
 
-class LimitExceeded(EtiketError):
+class LimitExceeded(BadInput):
     """The input is past a stated limit."""
 
 
