@@ -9,9 +9,9 @@ from PIL import Image, ImageChops, ImageOps
 from icons.masks import centred
 
 MAX_BYTES = 10_000_000
-MAX_PIXELS = 2048 * 2048
+MAX_SIDE = 2048  # pixels; decoding takes 16 MB at this size
 
-# In order of preference, for a code that has several files.
+# In order of preference. Any other file is tried last, so that an SVG gets an error, not silence.
 _SUFFIXES = ("png", "gif", "bmp", "jpg", "jpeg")
 _FORMATS = ("PNG", "GIF", "BMP", "JPEG")
 _WORKING_SIDE = 1024
@@ -25,13 +25,13 @@ class IconError(Exception):
 def own_pictogram(code: str, size: int, folder: str) -> Image.Image | None:
     """The mask made from the folder's file for this code, if it has one."""
     # The code is only ever compared with the folder's names, so it cannot act as a path.
-    wanted = [f"{code}.{suffix}".casefold() for suffix in _SUFFIXES]
+    stem = code.casefold()
     try:
         with os.scandir(folder) as entries:
-            found = [e for e in entries if e.name.casefold() in wanted and e.is_file()]
+            found = [e for e in entries if _split(e)[0] == stem and e.is_file()]
         if not found:
             return None
-        file = min(found, key=lambda entry: (wanted.index(entry.name.casefold()), entry.name))
+        file = min(found, key=_preference)
         status = file.stat()
     except OSError as error:
         raise IconError(
@@ -41,6 +41,16 @@ def own_pictogram(code: str, size: int, folder: str) -> Image.Image | None:
     if status.st_size > MAX_BYTES:
         raise _too_large(file.path)
     return _load(file.path, size, (status.st_ctime_ns, status.st_size))
+
+
+def _split(entry: os.DirEntry[str]) -> tuple[str, str]:
+    stem, _, suffix = entry.name.casefold().rpartition(".")
+    return stem, suffix
+
+
+def _preference(entry: os.DirEntry[str]) -> tuple[int, str]:
+    suffix = _split(entry)[1]
+    return (*_SUFFIXES, suffix).index(suffix), entry.name
 
 
 @lru_cache(maxsize=128)
@@ -54,28 +64,23 @@ def _load(path: str, size: int, _version: tuple[int, int]) -> Image.Image:
     except (OSError, ValueError, SyntaxError, EOFError) as error:
         raise IconError(
             f"The pictogram {path} is damaged, or is not a PNG, JPEG, GIF or BMP image. "
-            "Save it again, or remove it."
+            "Save it as a PNG, or remove it."
         ) from error
     mask = centred(ink, size)
     if mask.getbbox() is None:
-        raise IconError(f"The pictogram {path} would print as nothing. Use a bolder drawing.")
+        raise IconError(f"The pictogram {path} shows nothing at this size. Use a bolder drawing.")
     return mask
 
 
 def _decode(path: str) -> Image.Image:
-    with (
-        warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning),
-        Image.open(path, formats=_FORMATS) as image,
-    ):
-        image.draft(None, (_WORKING_SIDE // 2, _WORKING_SIDE // 2))  # JPEG can decode smaller
-        if image.width * image.height > MAX_PIXELS:
+    # Pillow's warnings are about sizes that are refused here anyway, and about metadata.
+    with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as file:
+        if file.width * file.height > MAX_SIDE**2:
             raise _too_large(path)
-        image.load()
-        ImageOps.exif_transpose(image, in_place=True)
+        file.thumbnail((_WORKING_SIDE, _WORKING_SIDE), Image.Resampling.NEAREST, reducing_gap=None)
+        image = ImageOps.exif_transpose(file)
     if image.mode == "I;16":
-        return image.point(lambda level: level / 257).convert("L").convert("RGBA")
-    if max(image.size) > _WORKING_SIDE:
-        image = ImageOps.contain(image, (_WORKING_SIDE, _WORKING_SIDE), Image.Resampling.NEAREST)
+        image = image.point(lambda level: level / 257).convert("L")
     return image.convert("RGBA")
 
 
@@ -94,6 +99,6 @@ def _ink(image: Image.Image) -> Image.Image:
 
 def _too_large(path: str) -> IconError:
     return IconError(
-        f"The pictogram {path} is too large. Save it at no more than 2048 by 2048 pixels "
-        f"and {MAX_BYTES // 1_000_000} MB."
+        f"The pictogram {path} is too large. Save it at no more than {MAX_SIDE} by {MAX_SIDE} "
+        f"pixels and {MAX_BYTES // 1_000_000} MB."
     )

@@ -1,6 +1,6 @@
 """Code 128, for slips and cards."""
 
-from PIL import Image
+from PIL import Image, ImageChops
 
 QUIET_MODULES = 10  # the white that a scanner needs before and after the bars
 
@@ -10,7 +10,5 @@ def modules(code: str) -> Image.Image:
     import zxingcpp  # on first use: most days a station prints no slip
 
     symbol = zxingcpp.create_barcode(code, zxingcpp.BarcodeFormat.Code128)
-    pixels = memoryview(symbol.to_image(scale=1, add_quiet_zones=False))
-    assert pixels.shape is not None
-    row = pixels.tobytes()[: pixels.shape[1]]
-    return Image.frombytes("1", (len(row), 1), bytes(level == 0 for level in row), "raw", "1;8")
+    bars = Image.fromarray(symbol.to_image(scale=1, add_quiet_zones=False))
+    return ImageChops.invert(bars.crop((0, 0, bars.width, 1))).convert("1")

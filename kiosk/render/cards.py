@@ -68,6 +68,7 @@ class _Pages:
     def __init__(self, title: str) -> None:
         self._title, self._pdf, self._number = title, io.BytesIO(), 0
         self._image = Image.new("1", (dots(_WIDTH, _DPI), dots(_HEIGHT, _DPI)))
+        self._top, self._used = 0.0, False
         self._start_page()
 
     def keep_together(self, height: float) -> None:
@@ -110,7 +111,7 @@ class _Pages:
         corner = line._replace(left=_RIGHT - 8, right=_RIGHT)
         self.put(Text("page", corner, 7, REGULAR), str(self._number))
         self.fill(Area(_TOP - 10, _TOP - 10.5, _LEFT, _RIGHT))
-        self._top, self._used = _TOP - 12.0, False
+        self._top, self._used = _TOP - 12, False
 
     def _save_page(self) -> None:
         self._image.save(

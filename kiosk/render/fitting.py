@@ -10,7 +10,7 @@ from PIL import Image
 from kiosk.render.glyphs import Font, Line, length, set_line, settable
 from kiosk.text import one_line
 
-REGULAR, MEDIUM, BOLD = 500, 600, 700
+REGULAR, MEDIUM, BOLD = 480, 600, 700
 
 _WIDTHS = (100, 87.5, 75, 62.5)
 _WRAPPED_WIDTHS = (87.5, 75)

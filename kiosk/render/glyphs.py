@@ -110,7 +110,7 @@ def _rare_glyph(character: str, font: Font) -> _Glyph:
 def _face(font: Font) -> ImageFont.FreeTypeFont:
     face = ImageFont.truetype(TEXT_FONT, font.size, layout_engine=ImageFont.Layout.BASIC)
     # The narrow widths have thinner strokes; some extra weight keeps them as black as the rest.
-    face.set_variation_by_axes([font.weight + 2 * (100 - font.width), font.width])
+    face.set_variation_by_axes([font.weight + 1.5 * (100 - font.width), font.width])
     return face
 
 
