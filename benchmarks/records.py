@@ -133,6 +133,8 @@ class _Maker:
             ("260", f"  $a{pick(_PLACES)}$bUitgeverij {pick(_WORDS)}$c{self.year}"),
             ("300", f"  $a{n % 577 + 24} p.$bill."),
             ("365", f"  $b{n % 30 + 9},95$cEUR"),
+            *[("500", f"  $a{pick(self.phrases).title()}") for _ in range(pick([0, 1, 2]))],
+            ("534", f"  $a{pick(self.phrases).title()}"),
             ("520", f"  $a{pick(self.summaries)}."),
             *[("650", f"  $a{pick(_WORDS).title()}$9vth") for _ in range(pick([1, 2, 3, 4]))],
             *[("700", f"  $a{pick(self.authors)[0]}$4trl") for _ in range(pick([0, 1, 1, 2]))],

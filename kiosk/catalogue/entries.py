@@ -1,5 +1,6 @@
 """What the cache keeps of a record: its 999s, and the few other fields that the rules read."""
 
+import functools
 import hashlib
 import re
 from collections.abc import Callable
@@ -35,22 +36,25 @@ class Entry(NamedTuple):
     """One record, ready to store.
 
     `stamp` is 005 as a number, or 0. With `rough` only its day can be trusted. `vlacc` is the
-    Vlacc number of a WINOB record. `zizo` holds its 693s.
+    Vlacc number of a WINOB record, or "". `zizo` holds its 693s. sqlite3 binds bytes and None
+    several times as slowly as a bytearray and "".
     """
 
     id: str
     stamp: int
     rough: bool
     state: State
-    data: bytes
+    data: bytearray
     codes: dict[str, bool]
-    vlacc: str | None
+    vlacc: str
     zizo: list[str]
 
 
+_GENRE = re.compile(f"{SUBFIELD}9 *[vjVJ][gG][eE]")
+
+
 def _only(codes: str) -> Callable[[str], str]:
-    others = re.compile(f"{SUBFIELD}[^{codes}][^{SUBFIELD}]*")
-    return lambda field: others.sub("", field)
+    return functools.partial(re.compile(f"{SUBFIELD}[^{codes}][^{SUBFIELD}]*").sub, "")
 
 
 def _if_marked(field: str) -> str:
@@ -58,18 +62,18 @@ def _if_marked(field: str) -> str:
 
 
 def _if_genre_or_marked(field: str) -> str:
-    is_genre = "ge" in field.lower() and subfield(field, "9").lower() in ("vge", "jge")
-    return field if is_genre or field[1:2] == "9" else ""
+    return field if field[1:2] == "9" or _GENRE.search(field) else ""
 
 
 def _if_label(field: str) -> str:
     return field if types_named(subfield(field, "z")[:100]) else ""
 
 
-# For each tag that is kept, what is kept of it.
-_KEPT: dict[str, Callable[[str], str]] = {
-    **dict.fromkeys(["008", "020", "024", "130", "240", "599", "693", "773"], str),
-    **dict.fromkeys(["090", "100", "110", "250", "300", "521", "LKR", "STA"], _only("a")),
+_KEPT_WHOLE = frozenset(
+    ["008", "020", "024", "090", "110", "130", "240", "250", "521", "599", "693", "773", "STA"]
+)
+_KEPT_IN_PART: dict[str, Callable[[str], str]] = {
+    **dict.fromkeys(["100", "300", "LKR"], _only("a")),
     **dict.fromkeys(["490", "600", "610", "700", "710"], _if_marked),
     **dict.fromkeys(["260", "264"], _only("c")),
     "084": _only("a9"),
@@ -98,17 +102,18 @@ def entry_of(record: FlatRecord, deleted: bool = False) -> Entry | None:
     if deleted or leader[5] == "d":
         state = State.DROPPED if record.first("STA") == _DROPPED_STATUS else State.DELETED
         number = number or _made_up_number(_trim(record)[0])
-        return Entry(number, stamp, rough, state, b"", {}, None, [])
+        return Entry(number, stamp, rough, state, bytearray(), {}, "", [])
     kept, codes, zizo = _trim(record)
-    vlacc = None
+    vlacc = ""
     if number.startswith(LOCAL_PREFIX):
-        vlacc = one_line(subfield(record.first("035"), "a")) or None
+        vlacc = one_line(subfield(record.first("035"), "a"))
     elif not number:
         if not codes:
             return None
         number = _made_up_number(kept)
     state = State.FINDABLE if codes else State.NO_BARCODE
-    return Entry(number, stamp, rough, state, FIELD_END.join(kept).encode(), codes, vlacc, zizo)
+    data = bytearray(FIELD_END.join(kept), "utf-8")
+    return Entry(number, stamp, rough, state, data, codes, vlacc, zizo)
 
 
 def _trim(record: FlatRecord) -> tuple[list[str], dict[str, bool], list[str]]:
@@ -116,12 +121,14 @@ def _trim(record: FlatRecord) -> tuple[list[str], dict[str, bool], list[str]]:
     codes: dict[str, bool] = {}
     zizo = []
     for tag, field in record:
-        if (keep := _KEPT.get(tag)) and (field := keep(field)):
+        if tag in _KEPT_WHOLE:
             kept.append(tag + field)
             if tag in ("020", "024"):
                 add_codes(codes, tag, field)
             elif tag == "693":
                 zizo.append(field)
+        elif tag in _KEPT_IN_PART and (part := _KEPT_IN_PART[tag](field)):
+            kept.append(tag + part)
     return kept, codes, zizo
 
 

@@ -57,7 +57,11 @@ class _Batch:
         self.now = next_change(db)
         (self.last_key,) = db.execute("select coalesce(max(key), 0) from records").fetchone()
         marks = ",".join("?" * len(entries))
-        found = db.execute(f"select * from records where id in ({marks})", [e.id for e in entries])
+        found = db.execute(
+            "select key, id, stamp, state, load, changed, coalesce(vlacc, ''), crc, data "
+            f"from records where id in ({marks})",
+            [entry.id for entry in entries],
+        )
         self.before: dict[str, tuple[Any, ...]] = {row[_ID]: row for row in found}
         self.rows = dict(self.before)
         self.codes: list[tuple[int, int]] = []
@@ -80,7 +84,7 @@ class _Batch:
             if (stamp, state, vlacc, data) == (old[_STAMP], old[_STATE], old[_VLACC], old[_DATA]):
                 changed, codes = old[_CHANGED], {}
         crc = zlib.crc32(data)
-        self.rows[number] = (key, number, stamp, +state, self.load, changed, vlacc, crc, data)
+        self.rows[number] = (key, number, stamp, int(state), self.load, changed, vlacc, crc, data)
         # Codes that a record loses stay in the index: a look-up checks the record itself.
         for code in codes:
             self.codes.append((int(code), key))
@@ -92,19 +96,19 @@ class _Batch:
         """Returns how many codes now wait in new_codes."""
         rows, before, many = self.rows.values(), self.before, self.db.conn.executemany
         many(
-            "insert into records values (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "insert into records values (?, ?, ?, ?, ?, ?, nullif(?, ''), ?, ?)",
             [row for row in rows if row[_ID] not in before],
         )
         many(
             "update records set (stamp, state, load, changed, vlacc, crc, data) = "
-            "(?, ?, ?, ?, ?, ?, ?) where key = ?",
+            "(?, ?, ?, ?, nullif(?, ''), ?, ?) where key = ?",
             [
                 (*new[_STAMP:], new[_KEY])
                 for n, old in before.items()
                 if (new := self.rows[n]) != old
             ],
         )
-        many("insert or ignore into new_codes values (?, ?)", self.codes)
+        many("insert or ignore into new_codes values (?, ?)", sorted(self.codes))
         self.db.execute(
             "update totals set records = records + ?, new_codes = new_codes + ?",
             [_findable(self.rows) - _findable(before), len(self.codes)],

@@ -17,6 +17,7 @@ _FIELD_END = b"\x1e"
 _BETWEEN = b"\r\n\0\x1a\xef\xbb\xbf"
 _LEADER = re.compile(rb"\d{5}[a-z][a-z ]{2}[ -~]{2}22\d{5}[ -~]{7}\w{3}\d{9}")
 _ENTRY = [re.compile(rb"([ -~]{3})(\d{4})(\d{%d})" % digits) for digits in (5, 6)]
+_ENCODED_TWICE = b"\xc3\x83\xc2"
 _MAX_FIELD = 9_999
 _MAX_RECORD = 99_999
 _USUAL_FIELDS = 200
@@ -97,9 +98,8 @@ def _irregular(data: bytes, decoder: MarcDecoder) -> FlatRecord:
     sound = len(list(itertools.takewhile(lambda pair: _fits(*pair), pairs)))
     if sound == len(tags) == len(texts):
         return FlatRecord(leader, tags, texts)
-    # Alma, having let the text grow, garbles the local fields at the end.
-    grown = any(len(text) >= length for text, length in pairs[:sound])
-    if grown and all("800" <= tag <= "999" for tag in tags[sound:]):
+    # Some exports encode UTF-8 twice and then lose their place. What comes before that is good.
+    if _ENCODED_TWICE in body and "245" in tags[:sound]:
         return FlatRecord(leader, tags[:sound], texts[:sound])
     raise BadRecord("its fields do not match its directory")
 
