@@ -30,6 +30,7 @@ def command(root: Path | None) -> None:
     install()
     click.echo(
         "Etiket is running, and starts with the machine. Plug in the scanner and the printer.\n"
+        "Keyboards now type to the station. To log in at its screen, press Ctrl+Alt+F2 twice.\n"
         f"Settings, if you need any: {SYSTEM_CONFIG}\n"
         "To check the station: sudo etiket doctor"
     )

@@ -1,0 +1,97 @@
+"""Taking the catalogue files from a USB stick, and nothing else."""
+
+import itertools
+import os
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+from kiosk.appliance.files import replace_durably
+from kiosk.catalogue.formats import Damaged, read_records
+from kiosk.catalogue.settings import INBOX
+from kiosk.catalogue.sources.listing import list_files, stamp_of
+from kiosk.errors import EtiketError
+
+FOLDER = "etiket"
+RESERVE_BYTES = 100_000_000  # a stick must never leave the print journal without room
+_PROBED_RECORDS = 20
+
+
+def take_files(stick: Path, data_dir: Path, report: Callable[[str], None]) -> bool:
+    """Copy the catalogue files in the stick's folder to the inbox, which every sync reads.
+
+    `report` gets a sentence for each file. Returns whether any file is catalogue data.
+    Raises EtiketError when one that is could not be copied.
+    """
+    inbox = data_dir / INBOX
+    taken = False
+    try:
+        inbox.mkdir(exist_ok=True)
+        files = _files(stick)
+        for file in files:
+            copy = inbox / file.name
+            if copy.exists() and stamp_of(copy.stat()) == stamp_of(file.stat()):
+                report(f"{file.name} was copied before.")
+            elif reason := _why_not(file):
+                report(f"Left on the stick: {reason}")
+                continue
+            else:
+                _make_room(inbox, file, keep={each.name for each in files})
+                _copy(file, copy)
+                report(f"Copied {file.name}.")
+            taken = True
+    except OSError as error:
+        raise EtiketError(
+            f"Cannot copy from the stick: {error}. Plug it in again and wait for the signal."
+        ) from error
+    return taken
+
+
+def _files(stick: Path) -> list[Path]:
+    folders = [
+        path
+        for path in stick.iterdir()
+        if path.name.lower() == FOLDER and not path.is_symlink() and path.is_dir()
+    ]
+    files = (folder / name for folder in folders for name in sorted(list_files(folder)))
+    # A link could name any file of the station itself.
+    return [file for file in files if not file.is_symlink()]
+
+
+def _why_not(file: Path) -> str:
+    try:
+        for item in itertools.islice(read_records(file), _PROBED_RECORDS):
+            if not isinstance(item, Damaged):
+                return ""
+    except EtiketError as error:
+        return str(error)
+    return f"{file} does not start with sound records. Export it again."
+
+
+def _make_room(inbox: Path, file: Path, keep: set[str]) -> None:
+    """If need be, delete the copies from earlier sticks, oldest first. Their records stay."""
+    for unfinished in inbox.glob(".stick.*.part"):
+        if not Path("/proc", unfinished.name.split(".")[2]).exists():
+            unfinished.unlink(missing_ok=True)
+    missing = file.stat().st_size + RESERVE_BYTES - shutil.disk_usage(inbox).free
+    earlier = {inbox / name: (inbox / name).stat() for name in list_files(inbox).keys() - keep}
+    if (lacking := missing - sum(status.st_size for status in earlier.values())) > 0:
+        raise EtiketError(
+            f"The station's disk lacks {lacking // 1_000_000 + 1} MB for {file.name}. "
+            "Free some room, or put a gzip of the file on the stick."
+        )
+    for old in sorted(earlier, key=lambda path: earlier[path].st_mtime):
+        if missing > 0:
+            old.unlink(missing_ok=True)
+            missing -= earlier[old].st_size
+
+
+def _copy(file: Path, target: Path) -> None:
+    status = file.stat()
+    part = target.with_name(f".stick.{os.getpid()}.part")
+    try:
+        shutil.copyfile(file, part, follow_symlinks=False)
+        os.utime(part, ns=(status.st_mtime_ns, status.st_mtime_ns))
+        replace_durably(part, target)
+    finally:
+        part.unlink(missing_ok=True)
