@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 
 from PIL import Image, ImageDraw
 
@@ -16,7 +17,7 @@ _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 210, 297, 14, 196, 284, 13
 _HEADING, _CARD_HEIGHT, _LEGEND_HEIGHT = 11, 27, 15
 # Three to a row leaves over 25 mm between barcodes, so a scan line does not catch a neighbour.
 _COLUMNS, _GUTTER, _BARS_WIDTH = 3, 4, 43
-_RHYTHM_LEFT, _RHYTHM_WIDTH = 144, 52
+_RHYTHM_LEFT = 136
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,17 @@ class CardGroup:
 
 @dataclass(frozen=True)
 class LegendRow:
-    """One signal. `rhythm` is pairs of seconds on and seconds off."""
+    """One signal. `rhythm` is pairs of seconds on and seconds off, which a state `repeats`."""
 
     name: str
     meaning: str
     rhythm: Sequence[tuple[float, float]]
+    repeats: bool = False
+
+    @property
+    def seconds(self) -> float:
+        """The length of the rhythm, played once."""
+        return sum(on + off for on, off in self.rhythm)
 
 
 def cards_pdf(
@@ -54,7 +61,7 @@ def cards_pdf(
             top = pages.next_row(_CARD_HEIGHT, group.title, first=start == 0)
             for column, card in enumerate(group.cards[start : start + _COLUMNS]):
                 _draw_card(pages, card, top, column)
-    longest = max((sum(map(sum, row.rhythm)) for row in legend), default=0)
+    longest = max((row.seconds * (2 if row.repeats else 1) for row in legend), default=0)
     pages.keep_together(_HEADING + len(legend) * _LEGEND_HEIGHT if legend else 0)
     for number, row in enumerate(legend):
         top = pages.next_row(_LEGEND_HEIGHT, legend_title, first=number == 0)
@@ -135,7 +142,7 @@ def _draw_card(pages: _Pages, card: Card, top: float, column: int) -> None:
 
 
 def _draw_legend_row(pages: _Pages, row: LegendRow, top: float, longest: float) -> None:
-    area = Area(top - 1, top - _LEGEND_HEIGHT + 1, _LEFT, _LEFT + 38)
+    area = Area(top - 1, top - _LEGEND_HEIGHT + 1, _LEFT, _LEFT + 33)
     name = Text("name", area, 4, BOLD, "left", floor=None)
     pages.put(name, row.name)
     area = area._replace(left=area.right + 3, right=_RHYTHM_LEFT - 5)
@@ -144,9 +151,11 @@ def _draw_legend_row(pages: _Pages, row: LegendRow, top: float, longest: float) 
 
     # All rhythms share one scale, so that a long beep looks long.
     base = top - _LEGEND_HEIGHT / 2 - 2
-    pages.fill(Area(base, base - 0.25, _RHYTHM_LEFT, _RHYTHM_LEFT + _RHYTHM_WIDTH))
-    left, scale = float(_RHYTHM_LEFT), _RHYTHM_WIDTH / (longest or 1)
-    for on, off in row.rhythm:
+    pages.fill(Area(base, base - 0.25, _RHYTHM_LEFT, _RIGHT))
+    left, scale = float(_RHYTHM_LEFT), (_RIGHT - _RHYTHM_LEFT) / (longest or 1)
+    for on, off in cycle(row.rhythm) if row.repeats and row.seconds else row.rhythm:
+        if left >= _RIGHT:
+            break
         if on:
-            pages.fill(Area(base + 4, base, left, left + max(on * scale, 0.3)))
+            pages.fill(Area(base + 4, base, left, min(left + max(on * scale, 0.3), _RIGHT)))
         left += (on + off) * scale

@@ -31,8 +31,8 @@ _YOUTH_FICTION = (
 def _along_the_spine(first: str, second: str, bottom: float) -> Layout:
     """Two lines that start at the top. To a head tilted to read them, the right one is first."""
     return (
-        Text(first, Area(87, bottom, 10, 18.25), 5.2, REGULAR, "left", turned=True, part=first),
-        Text(second, Area(87, bottom, 1.75, 10), 5.2, BOLD, "left", turned=True, part=second),
+        Text(first, Area(87, bottom, 10.3, 18.3), 5.2, REGULAR, "left", turned=True, part=first),
+        Text(second, Area(87, bottom, 1.7, 9.7), 5.2, BOLD, "left", turned=True, part=second),
     )
 
 

@@ -13,7 +13,11 @@ COMMANDS = [Card(f"9900{n:04}", f"Opdracht {n}") for n in range(25)]
 YEARS = [Card(f"9901{year}", str(year)) for year in range(2026, 1966, -1)]
 LEGEND = [
     LegendRow("Klaar", "Het etiket is afgedrukt.", ((0.1, 0.1),) * (n % 4) + ((0.5, 0),))
-    for n in range(15)
+    for n in range(13)
+]
+LEGEND += [
+    LegendRow("Rust", "Het etiket is afgedrukt.", rhythm, repeats=True)
+    for rhythm in (((1.5, 0),), ((0.3, 0.35),))
 ]
 DPI = 150
 MM = DPI / 25.4
@@ -72,20 +76,21 @@ def test_barcodes_keep_their_distance(pages):
 
 def test_the_legend_gives_each_meaning_and_rhythm(pages, tmp_path):
     page = pages[-1]
-    [text] = read_back([page.crop((0, 0, 140 * MM, page.height))], tmp_path, block=True)
+    [text] = read_back([page.crop((0, 0, 133 * MM, page.height))], tmp_path, block=True)
     assert "Lichtjes en piepjes" in text
     assert text.count("Het etiket is afgedrukt.") == len(LEGEND)
 
     def beeps(row):
         y = round((43.5 + 15 * row) * MM)
-        dark = [page.getpixel((x, y)) < 128 for x in range(round(142 * MM), page.width - 1)]
+        dark = [page.getpixel((x, y)) < 128 for x in range(round(134 * MM), page.width - 1)]
         return sum(now and not before for before, now in pairwise(dark))
 
-    assert [beeps(row) for row in range(len(LEGEND))] == [len(row.rhythm) for row in LEGEND]
+    once = [len(row.rhythm) for row in LEGEND[:-2]]
+    assert [beeps(row) for row in range(len(LEGEND))] == [*once, 1, 5]
 
 
 def test_odd_content_still_makes_a_page(tmp_path):
     cards = [Card("990212345678", "図書館 (Sint-Niklaas) \\ " * 9)]
-    legend = [LegendRow("Uit", "Geen licht.", ()), LegendRow("Donker", "", ((0, 0),))]
+    legend = [LegendRow("Uit", "Geen licht.", ()), LegendRow("Donker", "", ((0, 0),), True)]
     [page] = rasterise(cards_pdf("(é\\", [CardGroup("", cards)], "", legend), tmp_path)
     assert [code for code, _ in barcodes(page)] == [cards[0].code]
