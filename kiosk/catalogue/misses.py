@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -72,6 +73,13 @@ class Misses:
     def remove(self, code: str) -> None:
         with self._lock:
             self._db.execute("delete from misses where code = ?", [code])
+
+    def remove_known(self, is_known: Callable[[str], object]) -> list[str]:
+        """Remove and return the codes that are no longer unknown."""
+        known = [miss.code for miss in self.list() if is_known(miss.code)]
+        for code in known:
+            self.remove(code)
+        return known
 
     def clear(self) -> int:
         """Forget all misses, and say how many there were."""

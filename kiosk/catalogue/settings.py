@@ -8,7 +8,6 @@ from urllib.parse import urlsplit
 
 INBOX = "inbox"
 CATALOGUS_URL = "https://cataloguswebservices.bibliotheek.be"
-FEED_KINDS = ("folder", "url", "oai")
 
 _LOGIN = ("username", "password")
 _PATTERNS = ("full_files", "deletion_files")
@@ -41,7 +40,7 @@ class SyncSettings:
 class SourceSettings:
     # A feed ("folder", "url", "oai") or a look-up ("sru", "z3950", "catalogus").
     kind: Literal["folder", "url", "oai", "sru", "z3950", "catalogus"]
-    # What messages call the source, and what its records are filed under. Default: its address.
+    # What messages call the source, and what its records are filed under. Default: kind:place.
     name: str = ""
     # "winob" maps the records from WINOB's tags.
     format: Literal["marc21", "winob"] = "marc21"
@@ -111,18 +110,12 @@ class SourceSettings:
 
     @property
     def is_feed(self) -> bool:
-        return self.kind in FEED_KINDS
+        return self.kind in ("folder", "url", "oai")
 
     @property
-    def address(self) -> str:
-        """Where the source is, without the login and query of its URL."""
-        if self.kind == "folder":
-            return self.path
-        if self.kind == "z3950":
-            host = f"[{self.host}]" if ":" in self.host else self.host
-            return f"{host}:{self.port}/{self.database}"
-        parts = urlsplit(self.url or CATALOGUS_URL)
-        return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+    def place(self) -> str:
+        """The folder or host alone: any other part of a URL may be a secret."""
+        return self.path or self.host or urlsplit(self.url or CATALOGUS_URL).hostname or ""
 
 
 def _is_web_address(url: str) -> bool:
@@ -137,7 +130,7 @@ def by_name(sources: Iterable[SourceSettings]) -> dict[str, SourceSettings]:
     """The sources under their names. A name that is taken gets a number."""
     named: dict[str, SourceSettings] = {}
     for source in sources:
-        name = first = source.name or source.address
+        name = first = source.name or f"{source.kind}:{source.place}"
         number = 1
         while name in named:
             number += 1

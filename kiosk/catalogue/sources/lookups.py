@@ -40,8 +40,8 @@ def look_up(
     sources = tuple(sources)
     if not has_lookups(sources):
         return False
-    request = {
-        "data_dir": str(catalogue.data_dir.absolute()),
+    request: dict[str, object] = {
+        "data_dir": str(catalogue.file.path.parent.absolute()),
         "sources": [asdict(source) for source in sources],
         "code": code,
     }

@@ -5,7 +5,6 @@ import json
 import sqlite3
 import subprocess
 import threading
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -16,10 +15,11 @@ from kiosk.catalogue.settings import INBOX, SourceSettings, SyncSettings, by_nam
 from kiosk.catalogue.sources.child import as_line, start_child
 from kiosk.catalogue.sources.listing import list_files
 from kiosk.catalogue.sources.lookups import has_lookups
+from kiosk.catalogue.sources.timer import Timer
+from kiosk.catalogue.store import Catalogue
 from kiosk.errors import EtiketError
 
 POLL_SECONDS = 5.0
-FIRST_RETRY_SECONDS = 60.0
 LAST_MISS_RETRY_SECONDS = 900.0
 
 
@@ -35,22 +35,6 @@ class SyncFinished:
     ok: bool
     problems: tuple[str, ...] = ()
     found: tuple[str, ...] = ()
-
-
-class Timer:
-    """When a job is next due, in monotonic time. The wait doubles with each failure."""
-
-    def __init__(self, interval: float) -> None:
-        self._interval = interval
-        self._retry = 0.0
-        self._due = time.monotonic()
-
-    def is_due(self) -> bool:
-        return time.monotonic() >= self._due
-
-    def restart(self, again_soon: bool = False) -> None:
-        self._retry = min(self._retry * 2 or FIRST_RETRY_SECONDS, self._interval) * again_soon
-        self._due = time.monotonic() + (self._retry or self._interval)
 
 
 class SyncScheduler:
@@ -71,8 +55,7 @@ class SyncScheduler:
         self._feeds = {name: Timer(interval) for name in (INBOX, *feeds)}
         self._all_misses = Timer(interval)
         self._new_misses = Timer(min(interval, LAST_MISS_RETRY_SECONDS))
-        self._misses: Misses | None = None
-        self._inbox: dict[str, str] | None = None
+        self._inbox: dict[str, str] = {}
         self._asked = threading.Event()
         self._stopping = False
         self._child: subprocess.Popen[bytes] | None = None
@@ -109,15 +92,9 @@ class SyncScheduler:
             self._do_what_is_due(asked)
             if not self._stopping:
                 self._asked.wait(POLL_SECONDS)
-        if self._misses:
-            self._misses.close()
 
     def _do_what_is_due(self, asked: bool) -> None:
-        feeds = [name for name, timer in self._feeds.items() if timer.is_due() and name != INBOX]
-        if self._inbox_is_due():
-            feeds.append(INBOX)
-        if asked:
-            feeds = list(self._feeds)
+        feeds = [name for name in self._feeds if self._is_due(name) or asked]
         retry = self._misses_to_retry(asked)
         if not feeds and not retry:
             return
@@ -127,49 +104,59 @@ class SyncScheduler:
         if self._stopping:
             return
         for name in feeds:
-            self._feeds[name].restart(again_soon=name in report["unfinished"])
-        self._inbox_unfinished = (
-            INBOX in report["unfinished"] if INBOX in feeds else self._inbox_unfinished
-        )
+            if name in report["unfinished"]:
+                self._feeds[name].back_off()
+            else:
+                self._feeds[name].rest()
         if retry == "all":
-            self._all_misses.restart()
+            self._all_misses.rest()
         if retry:
-            self._new_misses.restart(again_soon=True)
-        # Retrying misses with no network is routine, and not worth a signal.
+            self._new_misses.back_off()
+        # Retrying misses in vain is routine, and not worth a signal.
         if not feeds and report["found"]:
             self._emit(SyncStarted())
         if feeds or report["found"]:
             problems = tuple(report["problems"])
             self._emit(SyncFinished(not problems, problems, tuple(report["found"])))
 
-    _inbox_unfinished = False
+    def _is_due(self, name: str) -> bool:
+        return self._inbox_has_news() if name == INBOX else self._feeds[name].is_due()
 
-    def _inbox_is_due(self) -> bool:
+    def _inbox_has_news(self) -> bool:
         try:
             files = list_files(self._data_dir / INBOX)
         except OSError:
             files = {}
-        before, self._inbox = self._inbox or {}, files
-        if not files.items() <= before.items():
-            return True
-        return self._inbox_unfinished and self._feeds[INBOX].is_due()
+        before, self._inbox = self._inbox, files
+        if not files or (files == before and not self._feeds[INBOX].is_due()):
+            return False
+        # A catalogue that is damaged, or was replaced, does not remember the files.
+        with contextlib.suppress(EtiketError), Catalogue(self._data_dir) as catalogue:
+            read = catalogue.source_state(INBOX).get("listing", {})
+            if files.items() <= read.items() and not catalogue.info().problem:
+                self._feeds[INBOX].rest()
+                return False
+        return True
 
     def _misses_to_retry(self, asked: bool) -> str:
-        if not has_lookups(self._sources):
+        """Which misses to look up again: "all", "new" or none."""
+        everything = asked or self._all_misses.is_due()
+        if not has_lookups(self._sources) or not (everything or self._new_misses.is_due()):
             return ""
-        try:
-            self._misses = self._misses or Misses(self._data_dir)
-            if asked or self._all_misses.is_due():
-                if self._misses.list():
-                    return "all"
-                self._all_misses.restart()
-            if not self._misses.any_unasked():
-                self._new_misses.restart()
-                self._new_misses.restart(again_soon=True)
-            elif self._new_misses.is_due():
+        # The station itself reports a damaged station.db.
+        with (
+            contextlib.suppress(EtiketError, sqlite3.Error),
+            contextlib.closing(Misses(self._data_dir)) as misses,
+        ):
+            if everything and misses.list():
+                return "all"
+            if misses.any_unasked():
                 return "new"
-        except (EtiketError, sqlite3.Error):
-            pass  # The station reports a damaged station.db; the feeds do not need it.
+        if everything:
+            self._all_misses.rest()
+        # A miss that comes now gets the shortest wait.
+        self._new_misses.rest()
+        self._new_misses.back_off()
         return ""
 
     def _sync_in_child(self, feeds: list[str], retry: str) -> Any:

@@ -40,9 +40,15 @@ def source_status(data_dir: Path, sources: Iterable[SourceSettings]) -> list[Sou
     return [SourceStatus(name, kind, **noted.get(name, {})) for name, kind in kinds.items()]
 
 
-def note_attempt(data_dir: Path, name: str, error: str, records: int | None = None) -> None:
-    """Keep the outcome of a try. On a full disk it is lost, which must not stop the work."""
+def note_attempt(
+    data_dir: Path, name: str, error: str, records: int | None = None, added: int = 0
+) -> None:
+    """Keep the outcome of a try, with the source's number of records or how many it added.
+
+    On a full disk the note is lost, which must not stop the work.
+    """
     with contextlib.suppress(OSError):
+        data_dir.mkdir(parents=True, exist_ok=True)
         folder = os.open(data_dir, os.O_RDONLY)
         try:
             fcntl.flock(folder, fcntl.LOCK_EX)
@@ -51,8 +57,7 @@ def note_attempt(data_dir: Path, name: str, error: str, records: int | None = No
             entry.update(last_attempt=time.time(), error=error)
             if not error:
                 entry["last_success"] = entry["last_attempt"]
-            if records is not None:
-                entry["records"] = records
+            entry["records"] = entry.get("records", 0) + added if records is None else records
             draft = data_dir / f"{STATUS_FILE}.part"
             draft.write_text(json.dumps(noted))
             draft.replace(data_dir / STATUS_FILE)

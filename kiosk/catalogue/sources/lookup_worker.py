@@ -1,0 +1,35 @@
+"""The child process behind `lookups.look_up`."""
+
+import os
+import threading
+from pathlib import Path
+from typing import Any
+
+from kiosk.catalogue.settings import SourceSettings
+from kiosk.catalogue.sources.asking import ask, lookup_sources
+from kiosk.catalogue.sources.child import reply, requests
+from kiosk.catalogue.store import Catalogue
+
+MAX_THREADS = 200
+
+
+def main() -> None:
+    for request in requests():
+        # Threads stuck in a name server or a library cannot be ended in any other way.
+        if threading.active_count() > MAX_THREADS:
+            os._exit(1)
+        threading.Thread(target=_answer, args=(request,), daemon=True).start()
+
+
+def _answer(request: dict[str, Any]) -> None:
+    found = False
+    try:
+        sources = lookup_sources(SourceSettings(**source) for source in request["sources"])
+        with Catalogue(Path(request["data_dir"])) as catalogue:
+            found = ask(catalogue, sources, request["code"]).found
+    finally:
+        reply([request["number"], found])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""The child process in which the daemon syncs."""
+
+import contextlib
+import os
+import threading
+
+from kiosk.catalogue.sources.child import reply, requests
+
+LOWEST_PRIORITY = 19
+
+
+def main() -> None:
+    with contextlib.suppress(OSError):
+        os.nice(LOWEST_PRIORITY)
+    lines = requests()
+    request = next(lines)
+    threading.Thread(target=next, args=(lines,), daemon=True).start()
+
+    # Imported only now, so that this too is done at low priority.
+    from pathlib import Path
+
+    from kiosk.catalogue.settings import SourceSettings
+    from kiosk.catalogue.sources.feed import SyncOptions
+    from kiosk.catalogue.sources.sync import sync, sync_lock
+    from kiosk.errors import EtiketError
+
+    data_dir = Path(request["data_dir"])
+    sources = [SourceSettings(**source) for source in request["sources"]]
+    try:
+        with sync_lock(data_dir):
+            report = sync(data_dir, sources, SyncOptions(), request["feeds"], request["retry"])
+    except (EtiketError, OSError) as error:
+        reply({"problems": [str(error)], "unfinished": request["feeds"], "found": []})
+    else:
+        unfinished = [feed.name for feed in report.feeds if feed.unfinished]
+        reply({"problems": report.problems, "unfinished": unfinished, "found": report.found})
+
+
+if __name__ == "__main__":
+    main()
