@@ -130,7 +130,7 @@ class Panel:
 
     def _evdev(self, node: Node, speaker: bool) -> Output:
         # evdev would quietly open it for reading only.
-        if not os.access(node.path, os.W_OK):
+        if not self._inputs.allows(node.path, os.W_OK):
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))
         device = self._inputs.open(node)
         return Speaker(device, keys.SND_TONE in node.sounds) if speaker else KeyboardLights(device)

@@ -27,17 +27,20 @@ def code_in_text(text: str) -> str:
 
 def code_in_strokes(strokes: Sequence[Stroke], keyboard: Layout, by_hand: bool) -> str:
     """The number that these keys spell in any known layout, or ""."""
-    if by_hand and (code := code_in_text(keyboard.text(strokes))):
-        return code
+    own = code_in_text(keyboard.text(strokes))
+    if own and by_hand:
+        return own
+    if not by_hand and strokes[0].alt_gr:  # most layouts have the AIM prefix's ] under AltGr
+        strokes = [Stroke(literal="]"), *strokes[1:]]
     # A scanner that believes Caps Lock is on inverts Shift, on AZERTY for digits too.
     inverted = [s if s.alt_gr else s._replace(shift=not s.shift) for s in strokes]
     readings = [layout.text(strokes) for layout in LAYOUTS.values()]
     readings += [LAYOUTS[azerty].text(inverted) for azerty in ("be", "fr")]
     # Readings differ in one case: among keypad digits, the French hyphen is another layout's 6.
     code = min(filter(None, map(code_in_text, readings)), key=len, default="")
-    if by_hand:
-        return code if len(code) >= FEWEST_DIGITS_IN_ANOTHER_LAYOUT else ""
-    return code or _digits_whatever_shift_says(strokes)
+    if not code and not by_hand:
+        code = _digits_whatever_shift_says(strokes)
+    return code if len(code) >= FEWEST_DIGITS_IN_ANOTHER_LAYOUT else own
 
 
 def _digits_whatever_shift_says(strokes: Sequence[Stroke]) -> str:

@@ -68,6 +68,8 @@ class KeyDecoder:
 
     def _erase_character(self) -> None:
         strokes = self.line.items
+        while strokes and not self._layout.character(strokes[-1]):
+            self.line.erase()
         length = len(self._layout.text(strokes))
         self.line.erase()
         # An accented letter took two strokes.

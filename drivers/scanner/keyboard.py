@@ -5,16 +5,14 @@ import struct
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING
+
+from evdev import EvdevError, InputDevice
 
 from drivers.scanner import keys
 from drivers.scanner.decoder import KeyDecoder
 from drivers.scanner.events import Scan, ScanLost
 from drivers.scanner.nodes import Node
 from drivers.scanner.reader import Reader
-
-if TYPE_CHECKING:
-    from evdev import InputDevice
 
 LOAN_SECONDS = 600.0  # a keyboard lent to the console comes back after this long without a key
 SHORTEST_BARCODE = 8
@@ -85,7 +83,7 @@ class KeyboardReader(Reader):
         if self.grabbed and self._caps_light != self._decoder.caps_lock:
             self._caps_light = self._decoder.caps_lock
             # The console no longer sees the key, so the light is ours to switch.
-            with suppress(OSError):
+            with suppress(OSError, EvdevError):
                 self._device.set_led(keys.LED_CAPS_LOCK, self._caps_light)
 
     def _pass_on(self, event: Scan | ScanLost) -> None:

@@ -4,7 +4,6 @@ All times are in seconds on the monotonic clock.
 """
 
 from collections.abc import Callable, Sequence
-from statistics import median
 from typing import Generic, TypeVar
 
 from drivers.scanner.events import Scan, ScanLost
@@ -12,7 +11,9 @@ from drivers.scanner.events import Scan, ScanLost
 T = TypeVar("T")
 
 SCANNER_PACE = 0.05  # from key to key; the slowest scanners take 0.04, quick typists 0.08
-SHORTEST_BURST = 6  # fingers can roll over a few keys at a scanner's pace
+# A run of keys is a scan if it has so many, with this share of its gaps under this pace.
+# Fingers can roll over a few keys quickly, and a radio link can hold up a few of a scanner's.
+BURSTS = ((8, 0.75, SCANNER_PACE), (4, 1.0, 0.012))
 EAN_LENGTH = 13
 SILENCE = 0.1  # ends a burst as long as an EAN
 PAUSE = 0.4  # ends a shorter one, which may be a scan that stalled
@@ -98,7 +99,10 @@ class Line(Generic[T]):
         """Where the scan begins, if the items since the last pause are one."""
         start = max((i for i, gap in enumerate(self._gaps) if gap >= PAUSE), default=0)
         gaps = self._gaps[start + 1 :]
-        return start if len(gaps) + 1 >= SHORTEST_BURST and median(gaps) < SCANNER_PACE else None
+        for length, share, pace in BURSTS:
+            if len(gaps) + 1 >= length and sum(gap < pace for gap in gaps) >= share * len(gaps):
+                return start
+        return None
 
     def _finish(self, last_gap: float) -> None:
         start = self._burst_start()

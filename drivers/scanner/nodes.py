@@ -98,6 +98,10 @@ class Inputs:
         self._known = known
         return list(known.values())
 
+    def allows(self, path: Path, mode: int) -> bool:
+        """Whether this process may use a device in that mode, such as os.R_OK."""
+        return os.access(path, mode, effective_ids=True)
+
     def open(self, node: Node) -> "InputDevice[str]":
         """Open a node, for writing too where that is allowed."""
         from evdev import InputDevice  # slow to import, and most commands read no keys
@@ -108,7 +112,7 @@ class Inputs:
         """Whether someone works at this machine: on a desktop, or running us at its console."""
         if os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
             return True
-        if os.isatty(0) and _CONSOLE.fullmatch(os.ttyname(0)):
+        if _runs_at_console():
             return True
         # Beside each session's file is a pipe, NAME.ref, which must not be opened.
         sessions = (p for p in (self.root / "run/systemd/sessions").glob("*") if not p.suffix)
@@ -131,6 +135,13 @@ class Inputs:
             leds=_bits(read("capabilities/led")),
             sounds=_bits(read("capabilities/snd")),
         )
+
+
+def _runs_at_console() -> bool:
+    try:
+        return bool(_CONSOLE.fullmatch(os.ttyname(0)))
+    except OSError:
+        return False
 
 
 def _is_local_desktop(session: Path) -> bool:

@@ -3,7 +3,6 @@
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any
 
 from drivers.scanner.lines import Line
@@ -22,22 +21,18 @@ class Reader(ABC):
         self._fd = fd
         self._waiter = Waiter()
         self._stopping = False
-        self._thread: threading.Thread | None = None
+        self._thread = threading.Thread(target=self._run, name="scanner-reader", daemon=True)
         self._other_scan = float("-inf")
 
-    def start(self, on_finished: Callable[[], None]) -> None:
-        """Begin reading. `on_finished` is called once the device is closed."""
-        self._thread = threading.Thread(
-            target=self._run, args=(on_finished,), name="scanner-reader", daemon=True
-        )
+    def start(self) -> None:
+        """Begin reading. `finished` becomes true once the device is closed."""
         self._thread.start()
 
     def stop(self) -> None:
         """Stop reading and give the device back."""
         self._stopping = True
         self._waiter.wake()
-        if self._thread:
-            self._thread.join(2)
+        self._thread.join(2)
 
     def forget_typing(self) -> None:
         """Another device scanned, so what is half-typed here was meant for an earlier book."""
@@ -54,7 +49,7 @@ class Reader(ABC):
     def _tend(self) -> None:  # noqa: B027
         """Do what is due apart from reading, each time that the thread wakes."""
 
-    def _run(self, on_finished: Callable[[], None]) -> None:
+    def _run(self) -> None:
         try:
             while not self._stopping:
                 self._step()
@@ -67,7 +62,6 @@ class Reader(ABC):
         finally:
             self._close()
             self.finished = True
-            on_finished()
 
     def _step(self) -> None:
         # Taken before the wait: only an empty queue after this time proves silence up to it.

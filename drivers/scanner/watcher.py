@@ -1,18 +1,18 @@
 """Finding scanners and keyboards as they come and go, and keeping a reader on each."""
 
-import os
 import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
 
 from drivers.scanner import problems
+from drivers.scanner.choice import Choice, choose, serial_ports
 from drivers.scanner.events import Scan, ScanLost, ScannerEvent, ScannerStatus
 from drivers.scanner.keyboard import KeyboardReader
 from drivers.scanner.layouts import keyboard_layout
 from drivers.scanner.nodes import Inputs, Node
 from drivers.scanner.reader import Reader
-from drivers.scanner.serial_port import SerialReader, scanner_ports
+from drivers.scanner.serial_port import SerialReader
 from drivers.scanner.settings import ScannerSettings
 from drivers.scanner.waiting import FolderWatch, Waiter
 
@@ -58,7 +58,7 @@ class Scanner:
 
     def ports(self) -> tuple[str, ...]:
         """The serial ports that are a scanner's, open or not, which printers must leave alone."""
-        return tuple(map(str, self._serial_ports()))
+        return tuple(map(str, serial_ports(self._settings, self._inputs)))
 
     def _run(self) -> None:
         watch = FolderWatch(self._inputs.folder)
@@ -73,32 +73,11 @@ class Scanner:
                 reader.stop()
 
     def _look(self) -> None:
-        scanners, others = self._wanted_nodes()
-        ports = [port for port in self._serial_ports() if os.access(port, os.F_OK)]
+        choice = choose(self._settings, self._inputs)
         self._readers = {p: r for p, r in self._readers.items() if not r.finished or r.crashed}
-        failures = self._read_ports(ports) | self._read_nodes(scanners, others)
-        self._report([*ports, *(node.path for node in scanners)], failures)
+        failures = self._read_ports(choice.ports) | self._read_nodes(choice)
+        self._report([*choice.ports, *(node.path for node in choice.scanners)], failures)
         self._looked = time.monotonic()
-
-    def _serial_ports(self) -> list[Path]:
-        if self._settings.kind != "serial":
-            return []
-        if self._settings.device == "auto":
-            return scanner_ports(self._inputs.root / "dev")
-        return [Path(self._settings.device)]
-
-    def _wanted_nodes(self) -> tuple[list[Node], list[Node]]:
-        """The nodes that may be the scanner, and those that are read only for typing."""
-        settings = self._settings
-        if settings.kind == "serial" and not settings.other_keyboards:
-            return [], []
-        nodes = [node for node in self._inputs.nodes() if node.writes_numbers]
-        if settings.kind == "serial":
-            return [], nodes
-        if settings.device == "auto":
-            return [n for n in nodes if not n.built_in], [n for n in nodes if n.built_in]
-        named = [n for n in nodes if os.path.realpath(n.path) == os.path.realpath(settings.device)]
-        return named, [n for n in nodes if settings.other_keyboards and n not in named]
 
     def _read_ports(self, ports: list[Path]) -> dict[Path, str]:
         failures = {}
@@ -110,12 +89,12 @@ class Scanner:
                     failures[path] = problems.cannot_open(path, error, "dialout")
         return failures
 
-    def _read_nodes(self, scanners: list[Node], others: list[Node]) -> dict[Path, str]:
+    def _read_nodes(self, choice: Choice) -> dict[Path, str]:
         failures = {}
-        nodes = scanners + others
+        nodes = choice.scanners + choice.keyboards
         desktop = bool(nodes) and self._inputs.has_desktop()
         for node in nodes:
-            named = self._settings.device != "auto" and node in scanners
+            named = self._settings.device != "auto" and node in choice.scanners
             claimed = named or not desktop or self._desktop_can_spare(node, nodes)
             if isinstance(reader := self._readers.get(node.path), KeyboardReader):
                 reader.claim(claimed)
@@ -153,7 +132,7 @@ class Scanner:
     def _begin(self, path: Path, reader: Reader) -> None:
         # A new dictionary, because readers walk through the old one on their own threads.
         self._readers = self._readers | {path: reader}
-        reader.start(on_finished=self._waiter.wake)
+        reader.start()
 
     def _pass_on(self, event: Scan | ScanLost) -> None:
         if isinstance(event, Scan) and not event.by_hand:
