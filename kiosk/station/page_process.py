@@ -1,0 +1,94 @@
+"""Runs the optional page in a process of its own, so that the station never depends on it."""
+
+import contextlib
+import logging
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+from kiosk.settings import Settings
+from kiosk.text import one_line
+
+FIRST_PAUSE_SECONDS = 1.0
+LONGEST_PAUSE_SECONDS = 60.0
+# The page exits with this when it has said why it cannot start.
+CANNOT_START = 3
+
+log = logging.getLogger("etiket")
+
+
+class PageProcess:
+    """Keeps the page running if the settings ask for it, and logs each line that it writes.
+
+    The settings go over standard input, which keeps the password out of the process list. The
+    page ends when that pipe closes, and so also when the daemon is killed.
+    """
+
+    def __init__(self, data_dir: Path, settings: Settings) -> None:
+        self._data_dir, self._settings = data_dir, settings
+        self._thread = threading.Thread(target=self._keep_running, name="page", daemon=True)
+        self._stopping = threading.Event()
+        self._lock = threading.Lock()
+        self._child: subprocess.Popen[bytes] | None = None
+        self._last_line = ""
+
+    def start(self) -> None:
+        if self._settings.web.listen:
+            self._thread.start()
+
+    def stop(self) -> None:
+        """Returns once the port is free."""
+        with self._lock:
+            self._stopping.set()
+            if self._child:
+                self._child.kill()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def alive(self) -> bool:
+        """Always true: no trouble with the page is a reason to restart the station."""
+        return True
+
+    def _keep_running(self) -> None:
+        # A taken port is tried again too: at boot, the address may not be there yet.
+        pause = FIRST_PAUSE_SECONDS
+        while True:
+            started = time.monotonic()
+            try:
+                self._run_once()
+            except OSError as error:
+                self._say(logging.ERROR, f"cannot be started: {error}.")
+            if time.monotonic() - started > LONGEST_PAUSE_SECONDS:
+                pause = FIRST_PAUSE_SECONDS
+            if self._stopping.wait(pause):
+                return
+            pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+
+    def _run_once(self) -> None:
+        with self._lock:
+            if self._stopping.is_set():
+                return
+            child = self._child = subprocess.Popen(
+                [sys.executable, "-P", "-m", "kiosk.web"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+            )
+        assert child.stdin and child.stdout
+        with contextlib.suppress(BrokenPipeError), child:
+            pickle.dump((self._data_dir, self._settings), child.stdin)
+            child.stdin.flush()
+            for line in child.stdout:
+                text = line.decode(errors="replace")
+                self._say(logging.INFO if text.startswith("open at") else logging.WARNING, text)
+        if child.wait() != CANNOT_START and not self._stopping.is_set():
+            self._say(logging.ERROR, f"ended with status {child.returncode}. Starting it again.")
+
+    def _say(self, level: int, line: str) -> None:
+        if line != self._last_line:
+            self._last_line = line
+            log.log(level, "Web page: %s", one_line(line))

@@ -1,0 +1,1 @@
+"""The optional page. It runs in a process of its own: see kiosk.station.page_process."""
