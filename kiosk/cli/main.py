@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from kiosk.appliance.ownership import act_as_owner
 from kiosk.cli import commands
 from kiosk.cli.context import Context, warn
 from kiosk.errors import EtiketError
@@ -74,6 +75,7 @@ def _explain(error: Exception) -> str:
 def cli(ctx: click.Context, config: Path | None, data_dir: Path | None) -> None:
     """Scan a book, get its spine label. To see it work without hardware: etiket demo"""
     ctx.obj = Context(config or default_config(), data_dir or default_data_dir())
+    act_as_owner(ctx.obj.data_dir, ctx.invoked_subcommand)
 
 
 def main() -> None:

@@ -1,0 +1,61 @@
+import click
+
+from kiosk.cli.context import Context, echo_json, json_option, pass_context
+from kiosk.cli.options import edition_options
+from kiosk.station.correcting import explained
+from kiosk.station.resolution import Edition, Resolution
+from kiosk.station.resolver import Resolver
+
+_ORIGINS = {
+    "stored": "as the catalogue stores it",
+    "derived": "derived from the record",
+    "local": "with the library's own changes",
+}
+
+
+@click.command()
+@click.argument("code")
+@edition_options
+@json_option
+@pass_context
+def command(
+    context: Context, code: str, year: str, record: str, profile: str, as_json: bool
+) -> None:
+    """Show the label for a barcode, and where each part comes from.
+
+    CODE is an ISBN, EAN or ISMN. The exit status is 0 only if the label is ready to print.
+
+    \b
+      etiket lookup 978-94-6130-095-9
+      etiket lookup 90-269-1672-8 --year 2006 --json
+    """
+    with Resolver(context.data_dir, context.settings) as resolver:
+        resolution = resolver.resolve(code, profile, year, record)
+    if as_json:
+        echo_json(resolution.to_json())
+    else:
+        _explain(resolution)
+    if resolution.status != "ready":
+        raise click.exceptions.Exit(1)
+
+
+def _explain(resolution: Resolution) -> None:
+    if chosen := resolution.chosen:
+        click.echo(_book(chosen))
+        click.echo(f"{chosen.label.type.name}, {_ORIGINS[chosen.origin]}")
+        width = max(len(text) for _, text in chosen.label.values)
+        for role, text in chosen.label.values:
+            click.echo(f"  {role:10} {text:{width}}  {chosen.sources[role]}")
+        for doubt in chosen.doubts:
+            click.echo(f"Check it: {doubt}")
+    else:
+        for edition in resolution.editions:
+            click.echo(f"{_book(edition)}\n  {edition.label}")
+    if resolution.reason:
+        click.echo(explained(resolution))
+
+
+def _book(edition: Edition) -> str:
+    record = edition.record and f"record {edition.record}"
+    parts = (edition.title, edition.author, edition.year, record)
+    return " · ".join(filter(None, parts)) or "Made by hand"

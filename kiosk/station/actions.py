@@ -1,0 +1,55 @@
+"""What the station asks to be done. The daemon does it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from drivers.feedback.signals import Signal
+from kiosk.messages import Message
+from kiosk.station.corrections import Correction
+from kiosk.station.order import Order
+
+
+@dataclass(frozen=True)
+class Print:
+    """Journal and print. The signal follows when the printer confirms."""
+
+    order: Order
+    doubts: tuple[Message, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tell:
+    """Play a signal and log why."""
+
+    signal: Signal
+    message: Message
+    code: str = ""
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class LookUp:
+    """Ask the look-up sources, then call `Station.looked_up` whatever the outcome."""
+
+    code: str
+
+
+@dataclass(frozen=True)
+class NoteMiss:
+    code: str
+
+
+@dataclass(frozen=True)
+class Remember:
+    corrections: tuple[Correction, ...]
+
+
+@dataclass(frozen=True)
+class Command:
+    """A card that acts on something outside the station's own state."""
+
+    name: Literal["resume", "discard", "test", "sync", "why", "roll", "profile"]
+    value: str = ""
+
+
+Action = Print | Tell | LookUp | NoteMiss | Remember | Command
