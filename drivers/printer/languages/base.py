@@ -1,0 +1,143 @@
+"""What a printer language must provide, and the way of sending that most of them share."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from drivers.printer.page import Page
+from drivers.printer.port import Port
+from drivers.printer.raster import BLOCK_LIMIT
+from drivers.printer.status import Fault, Status
+
+# Called just before the first byte that can make a label come out. It may raise to prevent that.
+Commit = Callable[[], None]
+
+# No printer restarts faster, so a restart in mid-job always leaves a query unanswered.
+PIECE_SECONDS = 0.5
+PIECE_LIMIT = 2048
+
+
+class Interrupted(Exception):
+    """The printer reported a fault, or fell silent, in the middle of a job."""
+
+    def __init__(self, status: Status | None) -> None:
+        self.status = status or Status((Fault.SILENT,))
+
+
+@dataclass(frozen=True)
+class Job:
+    """Commands that only prepare a label, then those that make it come out."""
+
+    prepare: list[bytes]
+    commit: list[bytes]
+
+    def __bytes__(self) -> bytes:
+        return b"".join(self.prepare + self.commit)
+
+
+class Language(ABC):
+    """One connection to a printer that speaks this language.
+
+    A new language sets `query` and `reply`, and writes `encode` and `parse`. The rest is optional.
+    """
+
+    query: ClassVar[bytes]
+    reply: ClassVar[re.Pattern[bytes]]
+    # Harmless bytes that complete an image which was cut short.
+    padding: ClassVar[bytes] = b""
+    # Clears what is left of a job that was cut short, in an idle printer or in one that is not.
+    reset: ClassVar[bytes] = b""
+    reset_unseen: ClassVar[bytes] = b""
+    # Whether `proved` can ever be true.
+    has_proof: ClassVar[bool] = False
+    # Seconds in which a printer may still say "ready" after it got a job.
+    start_seconds: ClassVar[float] = 0.05
+
+    def __init__(self, port: Port) -> None:
+        self.port = port
+        # The printer's label counter before the last job, where it has one.
+        self.counter: int | None = None
+        self.asked = False
+        port.keeps_flow_bytes = False
+
+    @staticmethod
+    @abstractmethod
+    def encode(page: Page) -> Job:
+        """A job that needs nothing from earlier ones."""
+
+    @staticmethod
+    @abstractmethod
+    def parse(reply: re.Match[bytes]) -> Status:
+        """The meaning of a reply to `query`."""
+
+    def resolution(self) -> int | None:
+        """The printer's dots an inch, if it can tell."""
+        return None
+
+    def greet(self) -> None:
+        """Learn what this printer can do, once it has answered."""
+        return None
+
+    def proved(self) -> bool:
+        """Whether the printer has said that the last job came out."""
+        return False
+
+    def read_counter(self) -> int | None:
+        """How many labels the printer has ever printed, if it can tell."""
+        return None
+
+    def restarted(self, status: Status) -> bool | None:
+        """Whether the printer was switched off since the last job began; None if it cannot tell."""
+        return None
+
+    def ask(self, then: bytes = b"") -> None:
+        """Send the status query without waiting for the reply."""
+        if self.asked:
+            self.answer(self.port.timing.reply)
+        self.port.forget(self.reply)
+        self.port.write(self.query, urgent=True)
+        self.asked = True
+        self.port.write(then)
+
+    def answer(self, seconds: float) -> Status | None:
+        """The reply to `ask`; None if there is none in time."""
+        self.asked = False
+        match = self.port.expect(self.reply, seconds)
+        return self.parse(match) if match else None
+
+    def status(self) -> Status | None:
+        self.ask()
+        return self.answer(self.port.timing.reply)
+
+    def send(self, page: Page, commit: Commit) -> None:
+        """Send a job to a printer that answers, checking after each piece that it is there."""
+        job = self.encode(page)
+        for piece in self._pieces(job.prepare):
+            self.port.write(piece)
+            self.require(self.status())
+        commit()
+        self.port.inbox.clear()
+        *pieces, last = self._pieces(job.commit)
+        for piece in pieces:
+            self.port.write(piece)
+            self.require(self.status())
+        self.port.write(last)
+
+    @staticmethod
+    def require(status: Status | None) -> Status:
+        """Break off the job unless the printer answered and has no fault."""
+        if status is None or status.faults:
+            raise Interrupted(status)
+        return status
+
+    def _pieces(self, commands: list[bytes]) -> Iterator[bytes]:
+        limit = min(max(self.port.baud / 10 * PIECE_SECONDS, BLOCK_LIMIT), PIECE_LIMIT)
+        piece = b""
+        for command in commands:
+            if piece and len(piece) + len(command) > limit:
+                yield piece
+                piece = b""
+            piece += command
+        yield piece

@@ -1,0 +1,90 @@
+"""ESC/POS: Epson's TM-L90 and receipt printers. They print each row as it comes in."""
+
+import re
+import secrets
+import struct
+from dataclasses import replace
+
+from drivers.printer.languages.base import Commit, Job, Language
+from drivers.printer.page import Page
+from drivers.printer.raster import BLOCK_LIMIT, Block, inked_blocks
+from drivers.printer.status import Fault, Status, faults_in
+
+INITIALISE = b"\x1b@"
+TO_PEELER = b"\x1c(L\x02\x00A0"
+TO_CUTTER = b"\x1c(L\x02\x00B0"
+CUT = b"\x1dVB\x00"
+FEED_TO_TEAR_BAR = b"\x1bd\x05"
+ECHO = b"\x1d(H\x06\x0000"
+OFFLINE_CAUSES = {0x04: Fault.HEAD_OPEN, 0x20: Fault.PAPER_OUT, 0x40: Fault.ERROR}
+PAPER_SENSOR = {0x60: Fault.PAPER_OUT}
+_STATUS_BYTE = b"([%b])" % re.escape(bytes(b for b in range(256) if b & 0x93 == 0x12))
+# None of these letters can be taken for a status byte.
+_TOKEN_LETTERS = b"ABCDEFGHIJKLMNO"
+# The printer obeys real-time commands even inside an image; one of them switches it off.
+_REAL_TIME = re.compile(rb"\x10(?=\x04[\1-\4\7\10]|\x05[\0-\2]|\x14[\1-\3\7\10])")
+
+
+class EscPos(Language):
+    query = b"\x10\x04\x02\x10\x04\x04"
+    reply = re.compile(_STATUS_BYTE + rb'(?:7"[A-O]{4}\0)?' + _STATUS_BYTE)
+    padding = bytes(BLOCK_LIMIT + 8)
+    reset = reset_unseen = TO_CUTTER
+    has_proof = True
+    _echo = b"none yet"
+
+    @staticmethod
+    def encode(page: Page) -> Job:
+        settings = page.settings
+        setup = INITIALISE
+        if settings.darkness is not None:
+            setup += b"\x1d(K\x02\x001" + struct.pack("b", round(settings.darkness * 0.12) - 6)
+        if settings.speed:
+            setup += b"\x1d(K\x02\x002" + bytes([round(settings.speed * 1.5)])
+        blocks, row = [], 0
+        for block in inked_blocks(page.ink, header=12, from_left=True):
+            blocks += [*_blank(block.y - row), block]
+            row = block.y + block.rows
+        blocks += _blank(page.ink.height - row)
+        finish = TO_PEELER if settings.finish == "peel" else TO_CUTTER
+        if settings.finish == "cut":
+            finish += CUT
+        elif settings.stock == "continuous":
+            finish += FEED_TO_TEAR_BAR
+        return Job([setup], [*map(_raster, blocks), finish])
+
+    @staticmethod
+    def parse(reply: re.Match[bytes]) -> Status:
+        faults = faults_in(reply[1][0], OFFLINE_CAUSES) + faults_in(reply[2][0], PAPER_SENSOR)
+        return Status(tuple(dict.fromkeys(faults)))
+
+    def answer(self, seconds: float) -> Status | None:
+        self.asked = False
+        match = self.port.expect(self.reply, seconds)
+        if match and self._echo in match[0]:
+            self.port.inbox += self._echo  # It came between the two status bytes.
+        return self.parse(match) if match else None
+
+    def send(self, page: Page, commit: Commit) -> None:
+        token = bytes(secrets.choice(_TOKEN_LETTERS) for _ in range(4))
+        self._echo = b'7"' + token + b"\0"
+        super().send(page, commit)
+        self.port.write(ECHO + token)
+
+    def proved(self) -> bool:
+        return self._echo in self.port.inbox
+
+
+def _blank(rows: int) -> list[Block]:
+    # A byte a row. ESC J is shorter, but its unit is a dot on one model and half a dot on the next.
+    empty = Block(0, 0, 1, b"")
+    return [
+        replace(empty, data=bytes(min(BLOCK_LIMIT, rows - start)))
+        for start in range(0, rows, BLOCK_LIMIT)
+    ]
+
+
+def _raster(block: Block) -> bytes:
+    # One more black dot keeps image data from spelling a real-time command.
+    data = _REAL_TIME.sub(b"\x18", block.data)
+    return b"\x1dv0\x00" + struct.pack("<HH", block.row_bytes, block.rows) + data

@@ -1,0 +1,76 @@
+"""What all simulated printers have in common: a buffer, a print mechanism and faults."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+
+from PIL import Image
+
+from drivers.printer.status import Fault
+
+MAX_DOTS = 8000
+MAX_COPIES = 999
+
+
+@dataclass
+class Engine:
+    """The state that survives a restart, and the labels and replies on their way out."""
+
+    dpi: int = 203
+    # Queries that this printer does not know, such as "~HI" or "getvar".
+    ignores: Collection[str] = ()
+    faults: set[Fault] = field(default_factory=set)
+    counter: int = 0
+    # Labels to print, and things to do once all before them have printed.
+    pending: deque[Image.Image | Callable[[], None]] = field(default_factory=deque)
+    replies: bytearray = field(default_factory=bytearray)
+    # The last few commands that a real printer would have refused.
+    errors: deque[str] = field(default_factory=lambda: deque(maxlen=100))
+
+    @property
+    def labels_left(self) -> int:
+        return sum(isinstance(each, Image.Image) for each in self.pending)
+
+    def answer(self, query: str, reply: bytes) -> None:
+        if query not in self.ignores:
+            self.replies += reply
+
+
+class Interpreter(ABC):
+    """The part of a printer that knows its language. A restart makes a new one."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+
+    @abstractmethod
+    def step(self, data: bytearray) -> int:
+        """Obey the first command in `data` and return its length, or 0 if it is not all there."""
+
+    def run(self, data: bytearray) -> None:
+        """Obey and remove every whole command."""
+        while data and (length := self.step(data)):
+            del data[:length]
+
+    def fault_changed(self) -> None:
+        """Tell the host, if this language does so unasked."""
+        return None
+
+    def print(
+        self, size: tuple[int, int], images: list[tuple[int, int, Image.Image]], copies: int = 1
+    ) -> None:
+        """Queue a label with ink at these places. A size of 0 is as far as the images reach."""
+        width = size[0] or max((x + image.width for x, _, image in images), default=1)
+        height = size[1] or max((y + image.height for _, y, image in images), default=1)
+        label = Image.new("1", (min(width, MAX_DOTS), min(height, MAX_DOTS)), 255)
+        for x, y, image in images:
+            label.paste(0, (x, y), image)
+        self.engine.pending.extend([label] * min(copies, MAX_COPIES))
+
+
+def bitmap(data: bytes | bytearray, row_bytes: int, *, black: int) -> Image.Image:
+    """Packed rows as a mask of the ink. `black` is the bit that prints."""
+    if not row_bytes or len(data) < row_bytes:
+        return Image.new("1", (1, 1))
+    size = row_bytes * 8, len(data) // row_bytes
+    return Image.frombytes("1", size, bytes(data), "raw", "1" if black else "1;I")

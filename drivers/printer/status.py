@@ -1,0 +1,66 @@
+"""What a printer says about itself, in the same words for every language."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Fault(StrEnum):
+    """A reason why a printer cannot print now."""
+
+    PAPER_OUT = "paper out"
+    RIBBON_OUT = "ribbon out"
+    HEAD_OPEN = "head open"
+    JAM = "jam"
+    PAUSED = "paused"
+    TOO_HOT = "too hot"
+    ERROR = "error"
+    SILENT = "silent"
+    BLOCKED = "blocked"
+
+
+REMEDIES = {
+    Fault.PAPER_OUT: "The printer is out of labels. Load a new roll.",
+    Fault.RIBBON_OUT: "The printer is out of ribbon. Load a new one.",
+    Fault.HEAD_OPEN: "The printer is open. Close it.",
+    Fault.JAM: "Labels are stuck in the printer or its cutter. Clear them.",
+    Fault.PAUSED: "The printer is paused. Press its pause or feed button.",
+    Fault.TOO_HOT: "The print head is too hot. Let it cool.",
+    Fault.ERROR: "The printer reports an error. Switch it off and on.",
+    Fault.SILENT: "The printer does not answer. Check its power, cable, labels and lid.",
+    Fault.BLOCKED: "The printer takes no data. Check its labels and lid, and the flow setting.",
+}
+
+
+@dataclass(frozen=True)
+class Status:
+    """`busy`: a label is being printed or waits to be taken. `graphics`: how many are in RAM."""
+
+    faults: tuple[Fault, ...] = ()
+    busy: bool = False
+    graphics: int = 0
+
+    @property
+    def ready(self) -> bool:
+        return not self.faults and not self.busy
+
+
+@dataclass(frozen=True)
+class Timing:
+    """How long to wait for a printer, in seconds, on top of the time on the wire."""
+
+    reply: float = 1.0
+    probe: float = 0.25  # for a reply during detection
+    quiet: float = 0.05  # with no byte, before late replies are taken to have ended
+    proof: float = 2.0  # for a ready printer to show that the label came out
+    stall: float = 10.0  # for a printer that has said "wait"
+    poll_printing: float = 0.1
+    poll_fault: float = 0.3
+    poll_rest: float = 2.0
+    reconnect: float = 0.5
+    search: float = 15.0  # between searches of a port that gave no answer
+
+
+def faults_in(bits: int, meanings: Mapping[int, Fault]) -> tuple[Fault, ...]:
+    """The faults whose masks are set in a status byte."""
+    return tuple(fault for mask, fault in meanings.items() if bits & mask)

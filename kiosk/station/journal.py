@@ -1,0 +1,228 @@
+"""The print journal in station.db: every job, from before its first byte until it is settled.
+
+waiting -> sending -> printed       "sending" is on disk before a label can come out
+   ^          |
+   +------- held -> dropped         failed: it could not be drawn
+"""
+
+import json
+import threading
+import time
+from collections.abc import Collection, Iterator
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, Self
+
+from sqlite_utils import Database, Migrations
+
+from kiosk.render.printable import Style, from_json, size_of, to_json
+from kiosk.station.order import Order
+from kiosk.storage import open_station_db
+
+migrations = Migrations("journal")
+_OPEN = "state in ('waiting', 'sending', 'held')"
+_PAGE = 500
+
+
+@migrations()
+def create_jobs(db: Database) -> None:
+    db.execute(
+        """create table jobs (
+            id integer primary key autoincrement, created real not null, state text not null,
+            size text not null, printable text not null, style text not null,
+            copies integer not null, code text not null, record text not null,
+            title text not null, profile text not null, needs_check integer not null,
+            printed integer not null default 0, confirmed integer not null default 1,
+            reason text not null default '', printer integer, counter integer)"""
+    )
+    db.execute("create index jobs_by_state on jobs (state, id)")
+    db.table("spooler_notes").create({"name": str, "value": str}, pk="name")
+
+
+class State(StrEnum):
+    WAITING = "waiting"
+    SENDING = "sending"
+    HELD = "held"
+    PRINTED = "printed"
+    DROPPED = "dropped"
+    FAILED = "failed"
+
+
+class HoldReason(StrEnum):
+    IN_DOUBT = "in doubt"
+    LONG_STOP = "long stop"
+
+
+@dataclass(frozen=True)
+class Job:
+    """An order and how far it got. `created` is Unix time; `printed` counts its copies.
+
+    `confirmed` is false once a copy went to a printer that never answers. `printer` is the place
+    of the last one among the [[printer]] tables, and `counter` its count before that copy.
+    """
+
+    id: int
+    order: Order
+    state: State
+    created: float
+    printed: int
+    confirmed: bool
+    reason: str
+    printer: int | None
+    counter: int | None
+
+
+@dataclass(frozen=True)
+class DayCount:
+    """The labels printed for a profile on a local day (YYYY-MM-DD), without slips and notices."""
+
+    day: str
+    profile: str
+    labels: int
+
+
+class Journal:
+    """Any thread or process may read it. Only the spooler changes it."""
+
+    def __init__(self, data_dir: Path) -> None:
+        self._db = open_station_db(data_dir, migrations)
+        self._lock = threading.RLock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        with self._lock:
+            self._db.close()
+
+    def job(self, job_id: int) -> Job | None:
+        return next(iter(self._jobs("id = ?", job_id)), None) if abs(job_id) < 2**63 else None
+
+    def recent(self, count: int) -> list[Job]:
+        """The last jobs, newest first."""
+        return self._jobs("1 order by id desc limit ?", count)
+
+    def since(self, created: float = 0) -> Iterator[Job]:
+        """Every job from that Unix time on, oldest first, read a few at a time."""
+        last = 0
+        while jobs := self._jobs(
+            "id > ? and created >= ? order by id limit ?", last, created, _PAGE
+        ):
+            yield from jobs
+            last = jobs[-1].id
+
+    def held(self) -> list[Job]:
+        return self.in_state(State.HELD)
+
+    def in_state(self, state: State) -> list[Job]:
+        """Those jobs, oldest first."""
+        return self._jobs("state = ? order by id", state)
+
+    def counts(self) -> list[DayCount]:
+        """Labels for each day and profile, the latest day first."""
+        rows = self._run(
+            """select date(created, 'unixepoch', 'localtime') as day, profile, sum(printed)
+            from jobs where printed and json_extract(printable, '$.kind') = 'label'
+            group by day, profile order by day desc, profile"""
+        )
+        return [DayCount(*row) for row in rows]
+
+    def open_counts(self) -> dict[tuple[State, str], int]:
+        """How many unsettled jobs there are of each state and size."""
+        rows = self._run(f"select state, size, count(*) from jobs where {_OPEN} group by 1, 2")
+        return {(State(state), size): count for state, size, count in rows}
+
+    def next_waiting(self, sizes: Collection[str], skip: Collection[int]) -> Job | None:
+        """The oldest waiting job of one of these sizes, other than those in `skip`."""
+        where = f"state = 'waiting' and size in ({_marks(sizes)}) and id not in ({_marks(skip)})"
+        return next(iter(self._jobs(f"{where} order by id limit 1", *sizes, *skip)), None)
+
+    def add(self, order: Order) -> int:
+        """Store a waiting job. It survives a power cut once this returns."""
+        values = {
+            "created": time.time(),
+            "state": State.WAITING,
+            "size": size_of(order.printable),
+            "printable": json.dumps(to_json(order.printable)),
+            "style": json.dumps(asdict(order.style)),
+            "needs_check": order.check,
+            **{
+                key: getattr(order, key) for key in ("copies", "code", "record", "title", "profile")
+            },
+        }
+        sql = f"insert into jobs ({', '.join(values)}) values ({_marks(values)})"
+        with self._lock, self._db.atomic():
+            return int(self._db.execute(sql, list(values.values())).lastrowid or 0)
+
+    def move(
+        self, job_id: int | None, sources: Collection[State], state: State, **columns: object
+    ) -> int:
+        """Change the state of one job, or of all with None, if it is in one of `sources`.
+
+        Returns how many jobs changed.
+        """
+        changes = {"state": state, "reason": "", **columns}
+        sql = f"update jobs set {', '.join(f'{name} = ?' for name in changes)}"
+        sql += f" where state in ({_marks(sources)})" + (" and id = ?" * (job_id is not None))
+        values = [*changes.values(), *sources, *([] if job_id is None else [job_id])]
+        with self._lock, self._db.atomic():
+            return self._db.execute(sql, values).rowcount
+
+    def hold_unfinished(self) -> int:
+        """Hold every unsettled job, in a journal that was restored from a backup."""
+        unsettled = [State.WAITING, State.SENDING]
+        return self.move(None, unsettled, State.HELD, reason=HoldReason.IN_DOUBT)
+
+    def cut_short(self) -> int:
+        """Make the copy that is being sent the last of its job; returns how many jobs that cuts."""
+        where = "state = 'sending' and copies > printed + 1"
+        with self._lock, self._db.atomic():
+            return self._db.execute(f"update jobs set copies = printed + 1 where {where}").rowcount
+
+    def prune(self, keep: int) -> None:
+        """Delete the settled jobs before the last `keep`. The clock plays no part in this."""
+        with self._lock, self._db.atomic():
+            last = "(select max(id) from jobs)"
+            self._db.execute(f"delete from jobs where id <= {last} - ? and not {_OPEN}", [keep])
+
+    def note(self, name: str) -> Any:
+        """Something that the spooler remembers between runs, or None."""
+        rows = self._run("select value from spooler_notes where name = ?", name)
+        return json.loads(rows[0][0]) if rows else None
+
+    def set_note(self, name: str, value: object) -> None:
+        with self._lock, self._db.atomic():
+            self._db.execute("replace into spooler_notes values (?, ?)", [name, json.dumps(value)])
+
+    def _run(self, sql: str, *values: object) -> list[Any]:
+        with self._lock:
+            return self._db.execute(sql, values).fetchall()
+
+    def _jobs(self, where: str, *values: object) -> list[Job]:
+        with self._lock:
+            return [
+                _job(row) for row in self._db.query(f"select * from jobs where {where}", values)
+            ]
+
+
+def _marks(values: Collection[object]) -> str:
+    return ", ".join("?" * len(values))
+
+
+def _job(row: dict[str, Any]) -> Job:
+    order = Order(
+        from_json(json.loads(row["printable"])),
+        style=Style(**json.loads(row["style"])),
+        check=bool(row["needs_check"]),
+        **{key: row[key] for key in ("copies", "code", "record", "title", "profile")},
+    )
+    return Job(
+        order=order,
+        state=State(row["state"]),
+        confirmed=bool(row["confirmed"]),
+        **{key: row[key] for key in ("id", "created", "printed", "reason", "printer", "counter")},
+    )

@@ -1,0 +1,62 @@
+"""What the spooler tells the station."""
+
+from dataclasses import dataclass
+
+from drivers.printer.settings import Stock
+from drivers.printer.status import Fault
+from kiosk.station.journal import HoldReason, Job
+
+
+@dataclass(frozen=True)
+class Printed:
+    """Every copy is out. `shortened`: text was cut to fit, or an offset pushed ink off."""
+
+    job: Job
+    confirmed: bool
+    shortened: bool
+
+
+@dataclass(frozen=True)
+class Held:
+    """The job waits for the resume or the cancel card."""
+
+    job: Job
+    reason: HoldReason
+
+
+@dataclass(frozen=True)
+class Failed:
+    """The job cannot be printed; `reason` says why, in a sentence."""
+
+    job: Job
+    reason: str
+
+
+@dataclass(frozen=True)
+class PrinterStatus:
+    """`confirms` is false for a printer that never answers. `problem` is empty while it works.
+
+    A printer that is not connected and has no problem is still being looked for.
+    """
+
+    device: str
+    language: str
+    dpi: int
+    stock: Stock
+    connected: bool = False
+    confirms: bool = False
+    faults: tuple[Fault, ...] = ()
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class SpoolStatus:
+    """Counts are of jobs. `needs_roll` is "2*9" while labels wait for that roll, else empty."""
+
+    printers: tuple[PrinterStatus, ...]
+    waiting: int
+    held: int
+    needs_roll: str
+
+
+SpoolEvent = Printed | Held | Failed | SpoolStatus
