@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import TextIO
 
-_UNPRINTABLE = {"Cc", "Cf", "Cs", "Co"}
+_UNPRINTABLE = {"Cc", "Cf", "Cs", "Co", "Cn"}
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 

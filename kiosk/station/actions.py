@@ -25,6 +25,7 @@ class Tell:
     message: Message
     code: str = ""
     title: str = ""
+    silent: bool = False
 
 
 @dataclass(frozen=True)

@@ -155,13 +155,14 @@ class Station:
         self._last_label = None
         if self._now >= self._copies_until:
             self._copies = 1
-        yield from self._abandon_question()
+        # A signal now would be taken to be about the new book.
+        yield from self._abandon_question(silent=True)
 
-    def _abandon_question(self) -> Actions:
+    def _abandon_question(self, silent: bool = False) -> Actions:
         if self.question:
             about = self.question.resolution
             self.question, self._copies = None, 1
-            yield Tell(Signal.REFUSED, Message("unanswered"), about.code, about.title)
+            yield Tell(Signal.REFUSED, Message("unanswered"), about.code, about.title, silent)
 
     def _asks(self, *statuses: str) -> bool:
         return self.question is not None and self.question.resolution.status in statuses
