@@ -25,7 +25,12 @@ _STRAY = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
 # Accented letters that catalogues often hold. MARC-8 writes the accent first, so most
 # Windows-1252 text reads as an accent on a letter that never has one.
-_USUAL = set("áàâäãåāăąçćčďéèêëēėęěğģíìîïīķļńñňņóòôöõōőřśşšșţťțúùûüūůűýÿźżžḥḍṣṭẓṇṛṃ")
+_USUAL = set("áàâäãåāăąçćčďéèêëēėęěğģíìîïīĭķļńñňņóòôöõōőřśşšșţťțúùûüūŭůűýÿźżžḥḍṣṭẓṇṛṃ")
+_VOWELS = b"aeiouy"
+_TIE = re.compile(rb"\xeb.\xec")
+_ONLY_MARC8 = re.compile(rb"[\xe1\xe2\xe8][aeiou]|\xeaa|\xf0c")
+# ée, ão at the end of a word, ié, poé, and é at the start.
+_RATHER_WINDOWS = re.compile(rb"\xe9e|\xe3o(?![a-z])|(?:i|[NnPp]o|[ ']|\x1f.)\xe9[a-z]")
 
 
 def as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -88,11 +93,12 @@ def _windows_1252(data: bytes) -> str:
 class MarcDecoder:
     """Decodes one file's records, each as UTF-8, MARC-8 or Windows-1252.
 
-    Some records read well both ways ("Renée" or "Reně"). Those follow the last clear one.
+    Some records read well both ways ("Renée" or "Reně"). Those follow the last clear one, or
+    before there is one, `expect_marc8` if it is given.
     """
 
-    def __init__(self) -> None:
-        self._last_was_marc8: bool | None = None
+    def __init__(self, expect_marc8: bool | None = None) -> None:
+        self._last_was_marc8 = expect_marc8
 
     def decode(self, fields: list[bytes]) -> list[str]:
         """One record's flat fields as text."""
@@ -122,21 +128,23 @@ def _vote(data: bytes, start: int, end: int) -> int:
         return -2
     point, is_accent = _ANSEL[run[-1]]
     if not is_accent:
+        if run[-1] >= 0xC0 and after.isalpha():  # Á and Å, where MARC-8 has signs
+            return -1
         if chr(point).isalpha():  # ø and ł, where Windows-1252 has ² and ±
-            return 2 if after.isalpha() else 1 if before.isalpha() else -1
-        return 0 if after.isalpha() else 2 if chr(point) in "©℗" else -1
-    if run == b"\xeb" and data[end + 1 : end + 2] == b"\xec":  # the two halves of a tie
+            return 2 if after.isalpha() else 1 if before.isalpha() and not after.isdigit() else -1
+        return 2 if chr(point) in "©℗£" and after in b" 0123456789" else -1
+    if _TIE.search(data, max(0, start - 2), end + 2):
         return 2
-    if run == b"\xec" and data[start - 2 : start - 1] == b"\xeb":
-        return 2
+    follows_vowel = before.lower() in _VOWELS
     letter = unicodedata.normalize("NFC", after.decode() + chr(point))
     if letter.lower() not in _USUAL or run[:-1] == b"\xe9":
-        return -2
-    if after.isupper() or (run in (b"\xe2", b"\xe8", b"\xe1") and after in b"aeiou"):
+        return -1 if after.isalpha() and (len(letter) == 1 or follows_vowel) else -2
+    if after.isupper() or _ONLY_MARC8.match(data, end - 1):
         return 2
-    if run == b"\xe9":  # é or a háček
-        return 1 if before in b"aeouy" else -1
-    return -1 if run in (b"\xe4", b"\xe7", b"\xea") and after not in b"aeiou" else 1
+    if _RATHER_WINDOWS.search(data, max(0, start - 2), end + 2):
+        return -1
+    # Vowels and consonants mostly take turns. Here the two readings differ in which comes first.
+    return 1 if (after in _VOWELS) != follows_vowel or not before.isalpha() else -1
 
 
 def _marc8_field(field: bytes) -> str:

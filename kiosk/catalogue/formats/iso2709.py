@@ -7,7 +7,7 @@ import struct
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
-from kiosk.catalogue.formats.encodings import ESCAPE, MarcDecoder
+from kiosk.catalogue.formats.encodings import ESCAPE, MarcDecoder, decode_text
 from kiosk.catalogue.formats.limits import RECORD_BYTES, TOO_LARGE
 from kiosk.catalogue.formats.pieces import cut_at
 from kiosk.catalogue.formats.record import FIELD_END, BadRecord, Damaged, FlatRecord, cut_off
@@ -93,7 +93,8 @@ def _irregular(data: bytes, decoder: MarcDecoder) -> FlatRecord:
         return FlatRecord(leader, tags, decoder.decode(fields))
     # The numbers are off. That is harmless if the record outgrew them, or if its text was
     # converted to another encoding afterwards; otherwise bytes were lost or added.
-    texts = decoder.decode(body.split(_FIELD_END)[:-1])
+    fields = body.split(_FIELD_END)[:-1]
+    texts = decoder.decode(fields) if len(body) > _MAX_FIELD else list(map(decode_text, fields))
     pairs = list(zip(texts, lengths, strict=False))
     sound = len(list(itertools.takewhile(lambda pair: _fits(*pair), pairs)))
     if sound == len(tags) == len(texts):

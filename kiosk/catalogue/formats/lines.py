@@ -91,7 +91,7 @@ def _lines(chunks: Iterable[bytes]) -> Iterator[tuple[int, bytes, bool]]:
 def _records(
     blocks: Iterable[_Block], parse: Callable[[list[bytes], MarcDecoder], FlatRecord]
 ) -> Iterator[FlatRecord | Damaged]:
-    decoder = MarcDecoder()
+    decoder = MarcDecoder(expect_marc8=False)
     for number, block in enumerate(blocks, 1):
         position = f"record {number} (line {block.line})"
         try:
@@ -127,7 +127,7 @@ def _mrk_blocks(chunks: Iterable[bytes]) -> Iterator[_Block]:
         tag = match[1].upper() if (match := MRK_LINE.match(line)) else b""
         # After a blank line a record goes on only if its tags do, so that the fields of a
         # record with a broken leader never join the record before it.
-        restarts = number > previous_number + 1 and (not tag or tag < previous_tag)
+        restarts = number > previous_number + 1 and not (tag.isdigit() and tag >= previous_tag)
         if tag in _LEADERS or restarts or not block:
             if not tag and not block:
                 continue  # A title above the records.

@@ -26,6 +26,8 @@ from kiosk.text import one_line
 
 _KEY = re.compile(rb'"(?:leader|fields)"\s{0,100}:')
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+# A whole file ends in a whole line that is not indented.
+_LAST_LINE = re.compile(rb"(?:\A|\n)\S[^\n]*+\n\s*+\Z")
 _DECODER = json.JSONDecoder(strict=False)
 _TRAILING = b" \t\n\0\x1a"
 
@@ -58,8 +60,9 @@ def read(chunks: Iterable[bytes]) -> Iterator[FlatRecord | Damaged]:
     elif (balanced and depth) or not last.rstrip(_TRAILING).endswith(closer):
         yield cut_off(damaged.position if damaged else f"line {line}")
     elif damaged:
-        # The last record may end in a brace by chance; the brackets tell a cut from other damage.
-        yield cut_off(damaged.position) if _depth(decode_text(last)) > 0 else damaged
+        # A cut can fall just after a bracket. Then the last record opens more than it closes.
+        is_cut = depth + _depth(decode_text(last)) > 0 and not _LAST_LINE.search(last)
+        yield cut_off(damaged.position) if is_cut else damaged
 
 
 def _parts(chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -90,8 +90,8 @@ class _Document:
                 raise NotACatalogue(f"it is a server's error message ({error[1].decode()})")
             if self.has_payload or name not in _MAY_BE_EMPTY:
                 raise NotACatalogue("it is XML or HTML without MARC records")
-        ending = self.last.rstrip(b" \t\n\0\x1a").removesuffix(b">").rstrip()
-        if not ending.endswith(b"/" if empty else b"</" + prefix + name):
+        ending = self.last.rstrip(b" \t\n\0\x1a")[-500:]
+        if not re.search(rb"/>$" if empty else rb"</%s\s*>$" % re.escape(prefix + name), ending):
             yield cut_off(self.unclosed.position if self.unclosed else f"line {self.line}")
         elif self.unclosed:
             yield self.unclosed
