@@ -18,8 +18,8 @@ ROWS = (41, *range(2, 14), *range(16, 28), *range(30, 41), 43, 86, *range(44, 54
 
 SYSTEM_FILES = (Path("/etc/default/keyboard"), Path("/etc/vconsole.conf"))
 _SYSTEM_LAYOUT = re.compile(r"""^\s*(?:XKBLAYOUT|KEYMAP)=["']?([a-z]+)""", re.MULTILINE)
-# Dutch keyboards are US ones; British ones have their letters in the same places.
-_NEAREST_LAYOUT = {"nl": "us", "gb": "us", "uk": "us"}
+# Dutch keyboards are US ones. British is left out: on a Raspberry Pi it means "never set".
+_NEAREST_LAYOUT = {"nl": "us"}
 
 
 class Stroke(NamedTuple):

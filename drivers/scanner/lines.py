@@ -17,7 +17,6 @@ BURSTS = ((8, 0.75, SCANNER_PACE), (4, 1.0, 0.012))
 EAN_LENGTH = 13
 SILENCE = 0.1  # ends a burst as long as an EAN
 PAUSE = 0.4  # ends a shorter one, which may be a scan that stalled
-ABANDONED = 60.0  # a half-typed line is forgotten after this
 LONGEST_LINE = 256
 
 
@@ -80,20 +79,15 @@ class Line(Generic[T]):
         """When `advance` has work to do if nothing more arrives."""
         if self._spoilt:
             return self._last + PAUSE
-        if not self.items:
-            return None
         if (start := self._burst_start()) is None:
-            return self._last + ABANDONED
+            return None  # a person may think for as long as they like
         return self._last + (SILENCE if len(self.items) - start >= EAN_LENGTH else PAUSE)
 
     def advance(self, now: float) -> None:
-        """Nothing arrived until `now`: end a scan that has no suffix, or forget an old line."""
+        """Nothing arrived until `now`: end a scan that has no suffix, or one that was lost."""
         if now - self._last < SILENCE or (deadline := self.deadline()) is None or now < deadline:
             return
-        if self._burst_start() is None:
-            self.clear()
-        else:
-            self._finish(last_gap=0)
+        self._finish(last_gap=0)
 
     def _burst_start(self) -> int | None:
         """Where the scan begins, if the items since the last pause are one."""

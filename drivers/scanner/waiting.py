@@ -27,7 +27,8 @@ class Waiter:
         if fd is not None:
             poll.register(fd, select.POLLIN)
         ready = dict(poll.poll(None if seconds is None else max(0, seconds) * 1000))
-        self._bell.read(8)
+        if self._bell.fileno() in ready:
+            self._bell.read(8)
         return fd in ready
 
     def __del__(self) -> None:

@@ -287,8 +287,9 @@ def test_a_half_typed_line_does_not_reach_a_scan(half, layout, frame):
     assert bench.codes == [ISBN]
 
 
-def test_an_abandoned_line_is_forgotten():
-    assert Bench().type("half").wait(61).type("heel\n").texts == ["heel"]
+def test_a_typist_is_not_cut_off_by_a_quick_run_or_a_long_pause():
+    bench = Bench().send(key_events("ont", "be"), 0.02).send(key_events("werp", "be"), 0.07)
+    assert bench.wait(3000).type("en\n").out == [Scan("", "ontwerpen", by_hand=True)]
 
 
 @given(st.lists(st.tuples(st.integers(0, 127), st.integers(0, 2), st.floats(0, 0.5))), layouts)

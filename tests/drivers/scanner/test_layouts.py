@@ -52,10 +52,10 @@ def test_the_tables_agree_with_xkb(name, level):
     [
         ('XKBMODEL="pc105"\nXKBLAYOUT="us"\n', "us"),
         ("XKBLAYOUT=fr,us\n", "fr"),
-        ('XKBLAYOUT="gb"\n', "us"),
+        ('XKBLAYOUT="nl"\n', "us"),
         ("KEYMAP=fr-latin9\n", "fr"),
         ('#XKBLAYOUT="us"\nXKBLAYOUT=""\n', "be"),
-        ('XKBLAYOUT="de"\n', "be"),
+        ('XKBLAYOUT="gb"\n', "be"),
     ],
 )
 def test_auto_follows_the_system(tmp_path, file, layout):
