@@ -8,7 +8,7 @@ from pymarc import Record
 
 from kiosk.catalogue.settings import CATALOGUS_URL, SourceSettings
 from kiosk.catalogue.sources.problems import SourceError
-from kiosk.catalogue.sources.search import check_hits, sound_records, stored_forms
+from kiosk.catalogue.sources.search import MAX_REPLY_BYTES, check_hits, sound_records, stored_forms
 from kiosk.catalogue.sources.web import Web, check_status, read_body
 
 HITS_PER_PAGE = 20
@@ -40,7 +40,7 @@ def _search(web: Web, source: SourceSettings, form: str) -> list[Record]:
 def _page(web: Web, url: str, query: dict[str, str]) -> tuple[list[Record], int]:
     """One page's records, and the number of pages."""
     with web.open(url, query) as response:
-        body = read_body(response)
+        body = read_body(response, MAX_REPLY_BYTES)
     try:
         reply = json.loads(body)
         if error := reply.get("error"):

@@ -28,7 +28,8 @@ def sync_url(feed: Feed) -> None:
         _fetch_and_read(feed, path)
     finally:
         path.unlink(missing_ok=True)
-    feed.drop_what_is_gone()
+    if feed.drop_what_is_gone():
+        feed.save()
     feed.catalogue.mark_updated()
 
 

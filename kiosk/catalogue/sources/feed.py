@@ -93,7 +93,10 @@ class Feed:
         self.save(full_load="reading", **changes)
 
     def drop_what_is_gone(self) -> bool:
-        """Finish a full load that has been read to its end. Says whether it was accepted."""
+        """Finish a full load that has been read to its end, and say whether it was accepted.
+
+        The caller then saves the state, after any clearing up that a kill must not skip.
+        """
         if self.state.get("full_load") == "damaged":
             self.problems.append(
                 "The full load had damaged records, so it drops none. Ask for a sound export."
@@ -109,7 +112,7 @@ class Feed:
             )
             return False
         self.dropped += self.catalogue.drop_unseen(self.name)
-        self.save(full_load="")
+        self.state["full_load"] = ""
         return True
 
 

@@ -1,8 +1,9 @@
 """A folder of full exports, updates and deletions. The inbox is one too.
 
 The state holds `read` (each file's stamp when it was read), `bad` (why a file was of no use),
-`parts` and `parts_left` (the files of the full export, and those still to read), `day` (of the
-last accepted full export) and `listing` (all stamps, when nothing is left to do).
+`parts` and `parts_left` (the files of the full export, and those still to read), `outdated`
+(undated changes from before it), `day` (of the last accepted full export) and `listing` (all
+stamps, when nothing is left to do).
 """
 
 import contextlib
@@ -16,7 +17,7 @@ from kiosk.catalogue.formats import BadInput
 from kiosk.catalogue.settings import INBOX
 from kiosk.catalogue.sources.feed import Feed
 from kiosk.catalogue.sources.file_order import FeedFile, Role, arrange
-from kiosk.catalogue.sources.listing import list_files, stamp_of
+from kiosk.catalogue.sources.listing import list_files, modified, stamp_of
 from kiosk.catalogue.sources.problems import SourceError, WrongFormat
 
 
@@ -36,7 +37,7 @@ def sync_folder(feed: Feed) -> None:
 
     part_stamps = {part.name: stamps[part.name] for part in parts}
     if not part_stamps.items() <= feed.state.get("parts", {}).items():
-        feed.begin_full_load(parts=part_stamps, read={}, bad={}, parts_left=list(part_stamps))
+        _begin_full_load(feed, files, part_stamps)
     _forget_later_days(feed, files)
     for file in files:
         if file.name not in feed.state["read"]:
@@ -51,15 +52,32 @@ def sync_folder(feed: Feed) -> None:
         feed.save(listing=stamps)
 
 
+def _begin_full_load(feed: Feed, files: list[FeedFile], parts: dict[str, str]) -> None:
+    """Everything is read again after a full export, but for old changes that would undo it."""
+    written = min(map(modified, parts.values()))
+    undated = {file.name for file in files if not file.day and file.role is not Role.FULL}
+    outdated = {
+        name: stamp
+        for name, stamp in feed.state["read"].items()
+        if name in undated and modified(stamp) < written
+    }
+    feed.begin_full_load(
+        parts=parts, parts_left=list(parts), outdated=outdated, read=dict(outdated), bad={}
+    )
+
+
 def _finish(feed: Feed, folder: Path, parts: list[FeedFile], superseded: list[FeedFile]) -> None:
     if feed.state.get("full_load") == "reading" and not feed.state["parts_left"]:
         feed.save(full_load="whole")
+    day = feed.state.get("day", "")
+    useless = []
     if feed.drop_what_is_gone():
-        feed.save(day=max([feed.state.get("day", ""), *(part.day for part in parts)]))
+        day = max([day, *(part.day for part in parts)])
+        useless = [name for name, _ in feed.state["outdated"].items() & feed.state["read"].items()]
     if feed.name == INBOX:
-        for file in superseded:
-            if file.day < feed.state.get("day", ""):
-                (folder / file.name).unlink(missing_ok=True)
+        for name in (*useless, *(file.name for file in superseded if file.day < day)):
+            (folder / name).unlink(missing_ok=True)
+    feed.state["day"] = day
 
 
 def _list(folder: Path) -> dict[str, str]:

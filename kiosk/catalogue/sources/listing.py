@@ -18,12 +18,12 @@ def matches(name: str, pattern: str) -> bool:
     return bool(pattern) and fnmatchcase(name.lower(), pattern.lower())
 
 
-def list_files(folder: Path) -> dict[str, str]:
+def list_files(folder: Path, junk: tuple[str, ...] = _JUNK) -> dict[str, str]:
     """Each file's name, and a stamp that changes when the file does. Raises OSError."""
     files = {}
     with os.scandir(folder) as entries:
         for entry in entries:
-            if any(matches(entry.name, junk) for junk in _JUNK):
+            if any(matches(entry.name, pattern) for pattern in junk):
                 continue
             try:
                 status = entry.stat()
@@ -36,3 +36,8 @@ def list_files(folder: Path) -> dict[str, str]:
 
 def stamp_of(status: os.stat_result) -> str:
     return f"{status.st_size}/{status.st_mtime_ns}"
+
+
+def modified(stamp: str) -> int:
+    """When the file was written, in nanoseconds by the clock of the computer that wrote it."""
+    return int(stamp.partition("/")[2])

@@ -1,8 +1,8 @@
 """Harvesting by OAI-PMH. Every time in the state is the server's own.
 
-The state holds `since` (where the next harvest starts), `started` and `token` (of a harvest
-under way), `loaded` (the start of the last full harvest), `prefix` (what identifiers have before
-the 001; None once they prove to be something else) and `unsure` (deletions were missed).
+The state holds `since` (where the next harvest starts), `started`, `token` and `tries` (of a
+harvest under way), `loaded` (the start of the last full harvest), `prefix` (what identifiers have
+before the 001; None once they prove to be something else) and `unsure` (deletions were missed).
 """
 
 import time
@@ -14,9 +14,11 @@ from kiosk.catalogue.sources.oai_page import Item, Page
 from kiosk.catalogue.sources.problems import CutOff, LastingError, SourceError
 from kiosk.catalogue.sources.web import Web, check_status, read_body
 
+MAX_PAGE_BYTES = 20_000_000
 MAX_PAGES = 500_000
 MAX_EMPTY_PAGES = 1000
 MAX_RESTARTS = 2
+MAX_SYNCS_ON_A_TOKEN = 5
 PAGE_TRIES = 3
 PAGE_RETRY_SECONDS = 1.0
 # A record may become visible some time after its datestamp.
@@ -29,23 +31,29 @@ _REMEDIES = {
 }
 
 
-class TokenExpired(SourceError):
-    pass
+class TokenExpired(Exception):
+    """The server no longer knows the resumption token."""
 
 
 def sync_oai(feed: Feed) -> None:
     """Take up the harvest that is under way, or start one."""
     with Web(feed.source) as web:
         identity = _fetch(feed, web, {"verb": "Identify"})
-        resumed = bool(feed.state.get("started"))
-        if not resumed:
+        if resumed := bool(feed.state.get("started")):
+            # Not every server says so when a token is too old: some just fail on it.
+            tries = feed.state["tries"] + 1
+            feed.save(
+                tries=tries, token=feed.state["token"] if tries < MAX_SYNCS_ON_A_TOKEN else ""
+            )
+        else:
             _begin(feed, identity)
         _harvest(feed, web, identity)
         if resumed:
             # Pages read before the break may have changed since.
             _begin(feed, identity)
             _harvest(feed, web, identity)
-    feed.drop_what_is_gone()
+    if feed.drop_what_is_gone():
+        feed.save()
     feed.catalogue.mark_updated()
 
 
@@ -53,7 +61,7 @@ def _begin(feed: Feed, identity: Page) -> None:
     now = identity.date()
     loaded = feed.state.get("loaded")
     unsure = feed.state.get("unsure") or identity.text("Identify/deletedRecord") == "no"
-    start = {"started": now.isoformat(), "token": ""}
+    start = {"started": now.isoformat(), "token": "", "tries": 0}
     if not loaded or (unsure and now - datetime.fromisoformat(loaded) > RELOAD_AFTER):
         feed.begin_full_load(**start, since="", loaded=now.isoformat(), unsure=False)
     else:
@@ -74,9 +82,6 @@ def _harvest(feed: Feed, web: Web, identity: Page) -> None:
         except TokenExpired:
             # Pages come in no promised order, so the only safe place to go on from is the start.
             feed.save(token="")
-        except LastingError:
-            feed.save(token="")
-            raise
         else:
             if feed.state.get("full_load") == "reading":
                 feed.state["full_load"] = "whole"
@@ -103,12 +108,14 @@ def _read_pages(feed: Feed, web: Web, first: dict[str, str]) -> None:
         marks = {hash(token), hash(tuple(item.identifier for item in items) or token)}
         empty_pages = 0 if items else empty_pages + 1
         if marks & seen or empty_pages > MAX_EMPTY_PAGES:
+            feed.save(token="")
             raise LastingError(
                 "The server repeats a resumption token or a page, so the harvest cannot end. "
                 "The records so far are kept. Tell the server's keeper."
             )
         seen |= marks
-        feed.save(token=token)
+        feed.save(token=token, tries=0)
+    feed.save(token="")
     raise LastingError(f"The harvest is over the limit of {MAX_PAGES:,} pages. Harvest one set.")
 
 
@@ -123,7 +130,7 @@ def _fetch(feed: Feed, web: Web, query: dict[str, str]) -> Page:
 
 def _fetch_once(feed: Feed, web: Web, query: dict[str, str]) -> Page:
     with web.open(feed.source.url, query) as response:
-        body = read_body(response)
+        body = read_body(response, MAX_PAGE_BYTES)
     # Some servers send the protocol's errors, even noRecordsMatch, with a status such as 422.
     if not (response.is_client_error and b"OAI-PMH" in body and b"error code=" in body):
         check_status(response)

@@ -1,20 +1,18 @@
 """One OAI-PMH reply, taken apart.
 
-The envelope is parsed strictly, so that a cut-off page is never taken for the last one. The
-records are lifted out first, so that a damaged one cannot hold up the harvest.
+The records are lifted out before the rest is parsed, so a damaged one cannot hold up the harvest.
 """
 
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from xml.etree import ElementTree
 
-from kiosk.catalogue.sources.problems import CutOff, SourceError
+from kiosk.catalogue.sources.envelope import check_tag_count, parse_envelope
+from kiosk.catalogue.sources.problems import SourceError
 
-_ROOT = re.compile(rb"<((?:[\w.-]{1,40}:)?OAI-PMH)[\s>]")
 _METADATA_TAG = re.compile(rb"<(/?)(?:[\w.-]{1,40}:)?metadata(?:\s[^<>]{0,2000})?(?<!/)>")
+_TAGS_IN_A_HEADER = 10
 _NUMBER = re.compile(rb"""tag=["']001["'][^<>]{0,200}>([^<]{1,200})<""")
-_CONTROLS = bytes(set(range(32)) - set(b"\t\n\r"))
 
 
 @dataclass(frozen=True)
@@ -32,15 +30,7 @@ class Page:
 
     def __init__(self, body: bytes) -> None:
         envelope, self._records = _lift_records(body)
-        if not _ROOT.search(envelope) or b"<!ENTITY" in envelope:
-            if len(body) < 200 and body.lstrip()[:5] in (b"", b"<?xml"):
-                raise CutOff
-            raise SourceError("The server's reply is not OAI-PMH. Check the url.")
-        try:
-            text = envelope.translate(None, _CONTROLS).decode("utf-8-sig", "replace")
-            self._root = ElementTree.fromstring(text.strip())
-        except ElementTree.ParseError:
-            raise CutOff from None
+        self._root = parse_envelope(envelope, "OAI-PMH", b"OAI-PMH")
 
     def text(self, path: str) -> str:
         """The text at a path such as "Identify/granularity", or "" if there is none."""
@@ -93,5 +83,6 @@ def _lift_records(body: bytes) -> tuple[bytes, list[bytes]]:
         elif opened:
             envelope += [body[done:opened], b"%d" % len(records)]
             records.append(body[opened : tag.start()])
+            check_tag_count(_TAGS_IN_A_HEADER * len(records))
             done, opened = tag.start(), None
     return b"".join([*envelope, body[done:]]), records

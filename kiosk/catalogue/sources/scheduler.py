@@ -56,6 +56,7 @@ class SyncScheduler:
         self._all_misses = Timer(interval)
         self._new_misses = Timer(min(interval, LAST_MISS_RETRY_SECONDS))
         self._inbox: dict[str, str] = {}
+        self._inbox_polled: dict[str, str] = {}
         self._asked = threading.Event()
         self._stopping = False
         self._child: subprocess.Popen[bytes] | None = None
@@ -123,12 +124,17 @@ class SyncScheduler:
         return self._inbox_has_news() if name == INBOX else self._feeds[name].is_due()
 
     def _inbox_has_news(self) -> bool:
+        """Only once it is quiet, since a full export may come in several files."""
         try:
-            files = list_files(self._data_dir / INBOX)
+            everything = list_files(self._data_dir / INBOX, junk=())
+            files = list_files(self._data_dir / INBOX) if everything else {}
         except OSError:
-            files = {}
+            return False
+        at_last_poll, self._inbox_polled = self._inbox_polled, everything
+        if not files or everything != at_last_poll:
+            return False
         before, self._inbox = self._inbox, files
-        if not files or (files == before and not self._feeds[INBOX].is_due()):
+        if files == before and not self._feeds[INBOX].is_due():
             return False
         # A catalogue that is damaged, or was replaced, does not remember the files.
         with contextlib.suppress(EtiketError), Catalogue(self._data_dir) as catalogue:

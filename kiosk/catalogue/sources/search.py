@@ -7,6 +7,7 @@ from kiosk.catalogue.formats import Damaged, read_records
 from kiosk.catalogue.sources.problems import SourceError
 
 MAX_HITS = 100
+MAX_REPLY_BYTES = 2_000_000
 
 
 def stored_forms(code: str) -> list[str]:

@@ -1,17 +1,18 @@
 """Looking up a code by SRU."""
 
-import re
-from xml.etree import ElementTree
-
 from pymarc import Record
 
 from kiosk.catalogue.settings import SourceSettings
-from kiosk.catalogue.sources.problems import CutOff, SourceError
-from kiosk.catalogue.sources.search import MAX_HITS, check_hits, sound_records, stored_forms
-from kiosk.catalogue.sources.web import Web
-
-_ROOT = re.compile(rb"<(?:[\w.-]{1,40}:)?(?:searchRetrieveResponse|diagnostics)[\s>]")
-_CONTROLS = bytes(set(range(32)) - set(b"\t\n\r"))
+from kiosk.catalogue.sources.envelope import parse_envelope
+from kiosk.catalogue.sources.problems import SourceError
+from kiosk.catalogue.sources.search import (
+    MAX_HITS,
+    MAX_REPLY_BYTES,
+    check_hits,
+    sound_records,
+    stored_forms,
+)
+from kiosk.catalogue.sources.web import Web, check_status, read_body
 
 
 def search_sru(source: SourceSettings, code: str) -> list[Record]:
@@ -26,7 +27,9 @@ def search_sru(source: SourceSettings, code: str) -> list[Record]:
     records: list[Record] = []
     with Web(source, patient=False) as web:
         while True:
-            body = web.get(source.url, {**query, "startRecord": str(len(records) + 1)})
+            with web.open(source.url, {**query, "startRecord": str(len(records) + 1)}) as response:
+                check_status(response)
+                body = read_body(response, MAX_REPLY_BYTES)
             if not (hits := _count_hits(body)):
                 return records
             check_hits(hits)
@@ -38,19 +41,12 @@ def search_sru(source: SourceSettings, code: str) -> list[Record]:
 
 
 def _count_hits(body: bytes) -> int:
-    if not _ROOT.search(body) or b"<!ENTITY" in body:
-        raise SourceError("The server's reply is not SRU. Check the url.")
-    try:
-        text = body.translate(None, _CONTROLS).decode("utf-8-sig", "replace")
-        root = ElementTree.fromstring(text.strip())
-    except ElementTree.ParseError:
-        raise CutOff from None
+    root = parse_envelope(body, "SRU", b"searchRetrieveResponse|diagnostics")
     count = root.findtext("{*}numberOfRecords", "").strip()
     diagnostic = root.find(".//{*}diagnostic")
     # 61 is "first record position out of range", which some servers say when there are no hits.
-    if diagnostic is not None and not (
-        count == "0" and diagnostic.findtext("{*}uri", "").endswith("/61")
-    ):
+    no_hits = count == "0" and root.findtext(".//{*}uri", "").endswith("/61")
+    if diagnostic is not None and not no_hits:
         words = " ".join(diagnostic.findtext(f"{{*}}{part}", "") for part in ("message", "details"))
         raise SourceError(f"The server answers: {words.strip()}. Check the url, index and schema.")
     if not count.isdecimal():

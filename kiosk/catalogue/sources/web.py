@@ -13,7 +13,6 @@ import httpx2
 from kiosk.catalogue.settings import SourceSettings
 from kiosk.catalogue.sources.problems import CutOff, LastingError, SourceError
 
-MAX_REPLY_BYTES = 20_000_000
 MAX_REPLY_SECONDS = 600
 MAX_REDIRECTS = 5
 MAX_RETRY_AFTER_SECONDS = 300
@@ -45,12 +44,6 @@ class Web:
 
     def __exit__(self, *_: object) -> None:
         self._client.close()
-
-    def get(self, url: str, query: Mapping[str, str]) -> bytes:
-        """The body of a good reply."""
-        with self.open(url, query) as response:
-            check_status(response)
-            return read_body(response)
 
     @contextlib.contextmanager
     def open(
@@ -136,8 +129,8 @@ def check_status(response: httpx2.Response) -> None:
         raise SourceError(f"The server answers HTTP {status}. {_REMEDIES.get(code, usual)}")
 
 
-def read_body(response: httpx2.Response) -> bytes:
-    return b"".join(chunks(response, MAX_REPLY_BYTES, MAX_REPLY_SECONDS))
+def read_body(response: httpx2.Response, max_bytes: int) -> bytes:
+    return b"".join(chunks(response, max_bytes, MAX_REPLY_SECONDS))
 
 
 def announced_size(response: httpx2.Response) -> int | None:

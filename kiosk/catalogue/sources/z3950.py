@@ -10,11 +10,10 @@ from pymarc import Record
 
 from kiosk.catalogue.settings import SourceSettings
 from kiosk.catalogue.sources.problems import SourceError
-from kiosk.catalogue.sources.search import check_hits, sound_records, stored_forms
+from kiosk.catalogue.sources.search import MAX_REPLY_BYTES, check_hits, sound_records, stored_forms
+from kiosk.catalogue.sources.web import SILENCE_SECONDS
 
 LIBRARY = "libyaz.so.5"
-SILENCE_SECONDS = 60
-MAX_MESSAGE_BYTES = 5_000_000
 ISBN_ATTRIBUTE = 7
 
 # Each function's result, then its arguments.
@@ -69,8 +68,8 @@ def _connect(connection: int, source: SourceSettings) -> None:
         "preferredRecordSyntax": "usmarc",
         "elementSetName": "F",
         "timeout": str(SILENCE_SECONDS),
-        "maximumRecordSize": str(MAX_MESSAGE_BYTES),
-        "preferredMessageSize": str(MAX_MESSAGE_BYTES),
+        "maximumRecordSize": str(MAX_REPLY_BYTES),
+        "preferredMessageSize": str(MAX_REPLY_BYTES),
         "user": source.username,
         "password": source.password,
     }
