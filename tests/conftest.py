@@ -1,8 +1,16 @@
+import contextlib
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from drivers.printer.simulator import SimulatedPrinter
+from kiosk.catalogue.importing import import_file
+from kiosk.catalogue.store import Catalogue
 from kiosk.cli.main import cli
+from kiosk.settings import load_settings
+from kiosk.station import embedded
+from tests.support import EXAMPLES, station_settings
 
 settings.register_profile(
     "seeded",
@@ -38,3 +46,22 @@ def etiket(config, data_dir):
         return result
 
     return run
+
+
+@pytest.fixture
+def running(config, data_dir):
+    """Starts the daemon on the example records, and returns (daemon, scanner, printer).
+
+    Its argument is more TOML for the settings file, which `etiket` then reads too.
+    """
+    with contextlib.ExitStack() as stack:
+
+        def start(more_settings="", records=EXAMPLES):
+            printer = stack.enter_context(SimulatedPrinter())
+            config.write_text(station_settings(printer.path) + more_settings)
+            with Catalogue(data_dir) as catalogue:
+                import_file(catalogue, records)
+            daemon, scanner = stack.enter_context(embedded.running(data_dir, load_settings(config)))
+            return daemon, scanner, printer
+
+        yield start

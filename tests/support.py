@@ -36,3 +36,23 @@ def wait_for(condition, seconds=30):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.01)
     return value
+
+
+def station_settings(printer, scanner="auto", stock="continuous"):
+    """Settings that keep a daemon away from this machine's own keyboards, speaker and ports."""
+    return f"""
+[scanner]
+kind = "serial"
+device = "{scanner}"
+debounce = 0
+keyboard = "be"
+
+[feedback]
+sound = false
+keyboard_lights = false
+
+[[printer]]
+device = "{printer}"
+language = "zpl"
+stock = "{stock}"
+"""

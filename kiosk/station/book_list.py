@@ -25,7 +25,7 @@ class Wanted:
     line: int
     code: str
     year: str = ""
-    copies: int = 1
+    copies: int | None = None
 
 
 def read_book_list(text: str) -> list[Wanted | BadLine]:
@@ -79,4 +79,4 @@ def _wanted(line: int, code: str, year: str, copies: str) -> Wanted | BadLine:
         return BadLine(line, f"the year {year[:20]!r} must be four digits.")
     if copies and not (re.fullmatch(r"[0-9]{1,3}", copies) and 1 <= int(copies) <= MAX_COPIES):
         return BadLine(line, f"the number of copies, {copies[:20]!r}, must be 1 to {MAX_COPIES}.")
-    return Wanted(line, code, year, int(copies or 1))
+    return Wanted(line, code, year, int(copies) if copies else None)

@@ -1,4 +1,4 @@
-"""No sequence of scans, cards and time-outs prints a label for another book than the one in hand."""
+"""No sequence of scans, cards and time-outs prints a label for another book."""
 
 from collections import deque
 

@@ -31,5 +31,5 @@ def command(context: Context, file: Path, guess_genre: bool, profile: str, as_js
             echo_json({"id": book.id, "fields": [label.fields for label in labels]})
         else:
             click.echo(f"{book.id}  {book.title}")
-            for line in labels or [why_no_label(book)]:
+            for line in [str(label) for label in labels] or [str(why_no_label(book))]:
                 click.echo(f"  {line}")

@@ -1,0 +1,68 @@
+"""Sending orders to the printer or to a file, and saying how it went."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from kiosk.cli.context import Context, warn
+from kiosk.errors import EtiketError
+from kiosk.messages import Message
+from kiosk.render.draw import draw
+from kiosk.station.actions import Print
+from kiosk.station.exporting import write_label
+from kiosk.station.journal import Job, State
+from kiosk.station.order import Order
+from kiosk.station.printing import printing
+
+output_type = click.Path(path_type=Path, dir_okay=False)
+
+
+def save(context: Context, order: Order, path: Path) -> None:
+    if write_label(path, order, context.data_dir, context.settings):
+        warn(f"Check it: {Message('shortened')}")
+    click.echo(f"Wrote {path}: {order.printable}")
+
+
+def print_all(context: Context, wanted: Sequence[Print]) -> bool:
+    """Whether every label came out."""
+    if not wanted:
+        return True
+    printed = 0
+    with printing(context.data_dir, context.settings) as printers:
+        queued = []
+        for each in wanted:
+            try:
+                queued.append((each, printers.submit(each.order)))
+            except EtiketError as error:
+                warn(f"{_name(each.order)}: not queued. {error}")
+        for each, job_id in queued:
+            job, obstacle = printers.wait(job_id)
+            if job and job.state is not State.PRINTED:
+                warn(f"{_name(each.order)}: {_why_not(job, obstacle)}")
+            else:
+                printed += 1
+                _report(each, confirmed=not job or job.confirmed)
+    return printed == len(wanted)
+
+
+def _name(order: Order) -> str:
+    return " ".join(filter(None, (order.code, order.title))) or str(order.printable)
+
+
+def _report(printed: Print, confirmed: bool) -> None:
+    order = printed.order
+    copies = f" {order.copies} of" if order.copies > 1 else ""
+    click.echo(f"{'Printed' if confirmed else 'Sent, unconfirmed,'}{copies} {_name(order)}")
+    shortened = draw(order.printable, style=order.style).shortened
+    for doubt in (*printed.doubts, *[Message("shortened")] * shortened):
+        click.echo(f"  Check it: {doubt}")
+
+
+def _why_not(job: Job, obstacle: str) -> str:
+    if obstacle:
+        return (
+            f"not printed yet. {obstacle} Job {job.id} waits in the journal and prints when the "
+            "station next can, so do not send it again."
+        )
+    return f"{job.state}. {Message('held') if job.state is State.HELD else job.reason}".strip()

@@ -1,0 +1,82 @@
+"""What has just happened at the station: for the log, the page and the "why?" card."""
+
+import itertools
+import logging
+import time
+from collections import deque
+from dataclasses import asdict
+from typing import Any
+
+from drivers.feedback.signals import Signal
+from kiosk.messages import Message
+from kiosk.render.printable import to_json
+from kiosk.standard.label import Label
+from kiosk.station.actions import Print, Tell
+from kiosk.text import one_line
+
+KEPT = 30
+
+log = logging.getLogger("etiket")
+
+
+class Activity:
+    """`outcome` in an entry is a signal's name, or "waiting" for a label not yet out."""
+
+    def __init__(self) -> None:
+        self.last_problem: Message | None = None
+        self._entries: deque[dict[str, Any]] = deque(maxlen=KEPT)
+        self._numbers = itertools.count(1)
+
+    def recent(self) -> list[dict[str, Any]]:
+        """The newest first."""
+        return [dict(entry) for entry in reversed(self._entries)]
+
+    def told(self, tell: Tell) -> None:
+        self._add(tell.signal, tell.code, tell.title, [tell.message])
+        level = logging.WARNING if tell.signal is Signal.FAULT else logging.INFO
+        _log(level, tell.code, tell.title, f"{tell.signal.replace('_', ' ')}:", tell.message)
+        if tell.signal is not Signal.ACCEPTED:
+            self._note_problem(tell.title, tell.message)
+
+    def queued(self, action: Print, job: int) -> None:
+        order = action.order
+        entry = self._add("waiting", order.code, order.title, list(action.doubts))
+        entry.update(job=job, printable=to_json(order.printable), style=asdict(order.style))
+        entry.update(copies=order.copies)
+        what = order.printable if isinstance(order.printable, Label) else entry["printable"]["kind"]
+        copies = f"x{order.copies}" if order.copies > 1 else ""
+        doubts = ["Check it:", *action.doubts] if action.doubts else []
+        _log(logging.INFO, order.code, order.title, f"job {job}:", what, copies, *doubts)
+        if action.doubts:
+            self._note_problem(order.title, action.doubts[0])
+
+    def settled(self, job: int, title: str, outcome: str, message: Message | None = None) -> None:
+        """A job came out, is held, or could not be printed."""
+        for entry in self._entries:
+            if entry.get("job") == job:
+                entry["outcome"] = outcome
+                entry["messages"] = [*entry["messages"], *([message.to_json()] if message else [])]
+        if message:
+            _log(logging.WARNING, "", title, f"job {job}:", message)
+            self._note_problem(title, message)
+
+    def _add(self, outcome: str, code: str, title: str, messages: list[Message]) -> dict[str, Any]:
+        entry = {
+            "number": next(self._numbers),
+            "time": time.time(),
+            "outcome": str(outcome),
+            "code": one_line(code)[:40],
+            "title": title,
+            "messages": [message.to_json() for message in messages],
+        }
+        self._entries.append(entry)
+        return entry
+
+    def _note_problem(self, title: str, message: Message) -> None:
+        about = Message("about_book", title=title[:40], reason=message)
+        self.last_problem = about if title else message
+
+
+def _log(level: int, code: str, title: str, *rest: object) -> None:
+    parts = (code[:40], title and f'"{title[:80]}"', *map(str, rest))
+    log.log(level, "%s", one_line(" ".join(parts)))

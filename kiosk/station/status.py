@@ -1,0 +1,52 @@
+"""The state of the station, whether or not the daemon runs."""
+
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from kiosk.catalogue.sources.status import source_status
+from kiosk.catalogue.store import Catalogue
+from kiosk.settings import Settings
+from kiosk.station import control
+from kiosk.station.active_profile import active_profile
+from kiosk.station.health import age_in_days, catalogue_problems
+from kiosk.station.journal import Journal, State
+from kiosk.station.printer_memory import remembered
+from kiosk.station.spooler import PrinterStatus
+
+
+def station_status(data_dir: Path, settings: Settings) -> dict[str, Any]:
+    """The daemon's own account, or else what the files tell, in the same shape."""
+    try:
+        return dict(control.request(data_dir, "status"))
+    except control.NoDaemon:
+        pass
+    with Journal(data_dir) as journal, Catalogue(data_dir) as catalogue:
+        counts = journal.open_counts()
+        held = sum(count for (state, _), count in counts.items() if state is State.HELD)
+        problems = catalogue_problems(catalogue.info(), settings.sync.stale_days, time.time())
+        return {
+            **catalogue_status(data_dir, catalogue, settings),
+            "running": False,
+            "light": None,
+            "problems": [problem.message.to_json() for problem in problems],
+            "profile": active_profile(data_dir),
+            "syncing": False,
+            "scanner": {"devices": [], "problem": ""},
+            "feedback": {"outputs": [], "problems": []},
+            "printers": [
+                asdict(PrinterStatus(each.device, each.language, each.dpi, each.stock))
+                for each in remembered(data_dir, settings.printer)
+            ],
+            "queue": {"waiting": sum(counts.values()) - held, "held": held, "needs_roll": ""},
+            "question": None,
+        }
+
+
+def catalogue_status(data_dir: Path, catalogue: Catalogue, settings: Settings) -> dict[str, Any]:
+    info = catalogue.info()
+    return {
+        "catalogue": {**asdict(info), "age_days": age_in_days(info, time.time())},
+        "sources": [asdict(each) for each in source_status(data_dir, settings.source)],
+    }
