@@ -19,7 +19,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 
 test-system: $(VENV)/.dev
-	$(BIN)/pytest -v -m system tests/system
+	$(BIN)/pytest -v -x -m system tests/system
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -5,14 +5,17 @@ import datetime
 import logging
 import os
 import sqlite3
+import tempfile
 from pathlib import Path
 
 from kiosk.appliance.files import replace_durably
 from kiosk.errors import EtiketError
+from kiosk.station.journal import Journal
 from kiosk.storage import BUSY_SECONDS, STATION_DB
 
 BACKUPS = "backups"
 KEPT_DAYS = 7
+_OWN_TABLES = {"jobs", "corrections", "misses"}
 
 log = logging.getLogger(__name__)
 
@@ -80,12 +83,22 @@ def damage(path: Path) -> str:
 def restore(data_dir: Path, backup: Path) -> Path | None:
     """Put a backup in place of station.db, which nothing may have open.
 
+    Labels that were waiting in the backup may have been printed since, so they are held.
     The file that was there is never deleted: this returns its new name.
     """
-    target = data_dir / STATION_DB
-    copy = _checked_copy(backup, target)
-    kept = _set_aside(target)
-    replace_durably(copy, target)
+    with tempfile.TemporaryDirectory(prefix=".restoring-", dir=data_dir) as folder:
+        draft = Path(folder, STATION_DB)
+        _checked_copy(backup, draft).replace(draft)
+        with _connect(draft) as db:
+            tables = {name for (name,) in db.execute("select name from sqlite_master")}
+        if not tables & _OWN_TABLES:
+            raise EtiketError(
+                f"{backup} is not a backup of a station. Make one with etiket backup."
+            )
+        with Journal(draft.parent) as journal:
+            journal.hold_unfinished()
+        kept = _set_aside(data_dir / STATION_DB)
+        replace_durably(draft, data_dir / STATION_DB)
     return kept
 
 

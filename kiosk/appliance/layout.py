@@ -36,15 +36,16 @@ def content(name: str) -> str:
     return text.replace("@PYTHON@", _quoted(Path(sys.executable))).replace("@BINDS@\n", binds)
 
 
+def is_hidden(path: Path) -> bool:
+    """Whether the service's sandbox hides this path."""
+    return any(map(path.is_relative_to, _HIDDEN_BY_SANDBOX))
+
+
 def _hidden_folders() -> list[Path]:
     """What this copy needs from places that the sandbox hides, as after a pipx install."""
     needed = {Path(sys.prefix), Path(sys.base_prefix), _PACKAGES}
     needed |= {path.resolve() for path in needed}
-    return sorted(
-        path
-        for path in needed
-        if any(map(path.is_relative_to, _HIDDEN_BY_SANDBOX)) and not needed & set(path.parents)
-    )
+    return sorted(path for path in needed if is_hidden(path) and not needed & set(path.parents))
 
 
 def _quoted(path: Path) -> str:

@@ -17,8 +17,8 @@ def command(context: Context, file: Path | None, only_list: bool) -> None:
     somewhere else. The station can keep working meanwhile.
 
     \b
-    sudo etiket backup /media/stick/station.db
-    sudo etiket backup --list
+      sudo etiket backup /media/stick/station.db
+      sudo etiket backup --list
     """
     if only_list:
         found = backups(context.data_dir)

@@ -20,8 +20,8 @@ def command(root: Path | None) -> None:
     Running it again upgrades these, and keeps settings and data.
 
     \b
-    sudo etiket install
-    etiket install --root staging
+      sudo etiket install
+      etiket install --root staging
     """
     if root:
         for path in lay_out(root):

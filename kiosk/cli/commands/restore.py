@@ -18,9 +18,9 @@ def command(context: Context, file: Path | None) -> None:
     Stop the station first.
 
     \b
-    sudo systemctl stop etiket
-    sudo etiket restore /media/stick/station.db
-    sudo systemctl start etiket
+      sudo systemctl stop etiket
+      sudo etiket restore /media/stick/station.db
+      sudo systemctl start etiket
     """
     file = file or next(iter(backups(context.data_dir)), None)
     if file is None:

@@ -18,8 +18,8 @@ def command(purge: bool, root: Path | None) -> None:
     """Stop the service and remove it. Settings and data stay.
 
     \b
-    sudo etiket uninstall
-    sudo etiket uninstall --purge
+      sudo etiket uninstall
+      sudo etiket uninstall --purge
     """
     if root:
         remove_files(root, purge)
