@@ -1,0 +1,168 @@
+"""The Label pages: find a book's label or make one by hand, change it, print it and keep it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from icons import STAND_INS
+from kiosk.errors import EtiketError
+from kiosk.standard.by_hand import COLOUR_NAMES, MAX_TEXT, SHORT_TYPE_NAMES
+from kiosk.standard.label import Label
+from kiosk.station.order import MAX_COPIES
+from kiosk.station.orders import order_to_json, style_for
+from kiosk.station.resolution import Edition, Resolution
+from kiosk.station.resolver import Resolver
+from kiosk.web.access import session, tell
+from kiosk.web.drafts import SHORTHANDS, read_draft, shorthand_choices
+from kiosk.web.editor import Editor
+from kiosk.web.pictures import printer_dpi
+from kiosk.web.sessions import Notice, new_token
+from kiosk.web.site import site
+from kiosk.web.texts import say, trouble
+
+# What each type looks like, for choosing one. The keys are the command line's names for them.
+_SAMPLE = {"signature": "CLAU", "year": "2024", "letter": "B", "age": "9-11"}
+_FIRST_READER = {"wording": "1ste lezers", "colour": COLOUR_NAMES["6-8"]}
+SAMPLES = {
+    "vf": {"icon": "BG1007", "wording": "familie"},
+    "jf": {"icon": "BG1091", "wording": "fantasy", "colour": COLOUR_NAMES["9-11"]},
+    "avi-nieuw": {"icon": "BG1080", **_FIRST_READER},
+    "avi-oud": {"icon": "BG1047", **_FIRST_READER},
+    "kleuter-klein": {"icon": "KZVRI", "kind": "peuter"},
+    "zizo": {"plank": "Portugal", "rug": "Lissabon", "icon": "LA"},
+    "siso": {"country": "Frans", "about": "Rodenbach", "siso": "855.6"},
+    "kleuter": {"icon": "KZLIE", "wording": "Liedjes"},
+    "jn-staand": {"icon": "NADIE", "wording": "Dieren"},
+    "jn-liggend": {"icon": "NADIE", "wording": "Dieren"},
+}
+# The buttons of the form, and what each does.
+_ACTIONS = {"print": {"print"}, "save": {"save"}, "both": {"save", "print"}}
+
+pages = Blueprint("labels", __name__)
+
+
+@pages.route("/label", methods=["GET", "POST"])
+def edit() -> ResponseReturnValue:
+    """The address names the book, and the form holds the changes to its label."""
+    context, book = _context(), request.args
+    if not book.get("code", "").strip():
+        return _choose_type(context)
+    with site().resolver() as resolver:
+        found = resolver.resolve(
+            book["code"][:MAX_TEXT],
+            context["profile"],
+            book.get("year_of", ""),
+            book.get("record", ""),
+        )
+        if found.chosen:
+            return _work_on(found.chosen.label, found, resolver, context)
+    choices = [(each, _pick(each, found)) for each in found.editions]
+    return render_template("no_label.html", found=found, choices=choices, **context)
+
+
+@pages.route("/label/new", methods=["GET", "POST"])
+def new() -> ResponseReturnValue:
+    context, name = _context(), request.args.get("type", "")
+    if name not in SAMPLES:
+        return _choose_type(context)
+    with site().resolver() as resolver:
+        return _work_on(Label.of(SHORT_TYPE_NAMES[name]), None, resolver, context)
+
+
+def _context() -> dict[str, Any]:
+    status = site().ask("status")
+    profile = request.args.get("profile") or status["profile"]
+    if profile not in site().settings.all_profiles:
+        abort(404)
+    style = style_for(site().settings, profile)
+    return {"status": status, "profile": profile, "style": style, "dpi": printer_dpi(status)}
+
+
+def _choose_type(context: dict[str, Any]) -> str:
+    samples = {
+        name: Label.of(SHORT_TYPE_NAMES[name], **_SAMPLE, **values)
+        for name, values in SAMPLES.items()
+    }
+    return render_template("types.html", samples=samples, **context)
+
+
+def _pick(edition: Edition, found: Resolution) -> dict[str, str]:
+    """By year where that settles it, so that a correction covers all its like editions."""
+    labels = {each.label for each in found.editions if each.year == edition.year}
+    by_year = edition.year and len(labels) == 1
+    return {"year_of": edition.year} if by_year else {"record": edition.record}
+
+
+def _work_on(
+    base: Label, found: Resolution | None, resolver: Resolver, context: dict[str, Any]
+) -> ResponseReturnValue:
+    form = request.form if request.method == "POST" else request.args
+    draft = read_draft(base, form, resolver.catalogue.zizo)
+    editor = Editor(draft, found, form, context["profile"])
+    problem, status = "", 200
+    if steps := _ACTIONS.get(request.form.get("action", "")):
+        if "save" in steps and not editor.code:
+            draft.errors["code"] = "error_no_code"
+        if request.form.get("label_type") != base.type.name:
+            problem, status = say("label_changed"), 409
+        elif draft.lack:
+            problem, status = say(draft.lack), 422
+        else:
+            try:
+                _carry_out(editor, steps, resolver, context["status"])
+            except EtiketError as error:
+                problem, status = trouble(error), 503
+            else:
+                return redirect(_address(editor, keep_typed="save" not in steps or not found), 303)
+    omitted = site().settings.profile(editor.profile).omit if editor.edition.record else ()
+    page = render_template(
+        "editor.html",
+        editor=editor,
+        problem=problem,
+        address=_address(editor),
+        ticket=new_token(),
+        roles=[role for role in base.type.letters if role not in omitted],
+        shorthand=SHORTHANDS.get(base.type),
+        shorthand_choices=shorthand_choices(base.type),
+        colours=COLOUR_NAMES,
+        icons=STAND_INS,
+        max_text=MAX_TEXT,
+        max_copies=MAX_COPIES,
+        **context,
+    )
+    return page, status
+
+
+def _carry_out(
+    editor: Editor, steps: set[str], resolver: Resolver, status: Mapping[str, Any]
+) -> None:
+    if "save" in steps:
+        corrections = editor.corrections()
+        resolver.corrections.save(corrections)
+        if corrections or "print" not in steps:
+            tell(Notice("good", say("saved" if corrections else "nothing_to_save")))
+    if "print" in steps:
+        order = editor.order(site().settings)
+        # Each form that is shown has a ticket of its own, so only a repeat has the same key.
+        key = (request.form.get("ticket"), order.printable, order.copies)
+        if not session().once(key, lambda: site().ask("print", order=order_to_json(order))):
+            tell(Notice("warn", say("sent_before")))
+        elif all(each["connected"] and not each["faults"] for each in status["printers"]):
+            tell(Notice("good", say("sent", count=order.copies)))
+        else:
+            tell(Notice("warn", say("sent_waits")))
+
+
+def _address(editor: Editor, keep_typed: bool = False) -> str:
+    """This form's address. With `keep_typed` it opens as it was filled in."""
+    naming = ("code", "year_of", "record") if editor.found else ("type",)
+    values: dict[str, Any] = {name: request.args[name] for name in naming if name in request.args}
+    if keep_typed:
+        values |= editor.draft.typed
+        if not editor.found:
+            values |= {"code": editor.code, "title": editor.edition.title}
+    return url_for(
+        "labels.edit" if editor.found else "labels.new", profile=editor.profile, **values
+    )

@@ -1,0 +1,158 @@
+"""The Now page: how the station is, what it asks, and what it has just done."""
+
+import time
+from dataclasses import fields
+from typing import Any
+
+from flask import (
+    Blueprint,
+    abort,
+    redirect,
+    render_template,
+    request,
+    url_for,
+)
+from flask.typing import ResponseReturnValue
+
+from kiosk.catalogue.store import CatalogueInfo
+from kiosk.errors import EtiketError
+from kiosk.messages import Message
+from kiosk.standard.by_hand import MAX_TEXT
+from kiosk.station.cards import is_card_code
+from kiosk.station.health import catalogue_problems
+from kiosk.station.journal import Journal, State
+from kiosk.web.access import session, tell
+from kiosk.web.pictures import printer_dpi
+from kiosk.web.sessions import Notice
+from kiosk.web.site import site
+from kiosk.web.texts import language, say
+
+SCANS_SHOWN = 15
+HELD_SHOWN = 20
+
+# The colour of the light at rest, and of what became of a scan.
+LIGHTS = {
+    "ready": "good",
+    "syncing": "good",
+    "asking": "ask",
+    "stale": "warn",
+    "holding": "warn",
+    "device_missing": "warn",
+    "fault": "bad",
+}
+OUTCOMES = {
+    "done": "good",
+    "check": "warn",
+    "held": "warn",
+    "question": "ask",
+    "not_found": "bad",
+    "refused": "bad",
+    "fault": "bad",
+}
+ROLL_NAMES = {"2*4": "short", "2*9": "long", "continuous": "continuous"}
+
+_ANSWERS = ("word", "record", "gap", "cancel")
+_BOOK = ("code", "record", "year_of", "profile")
+# For these, the journal knows whether a person has since dropped or released the job.
+_UNSETTLED = ("waiting", "held")
+_JOB_OUTCOMES = {State.HELD: "held", State.DROPPED: "dropped"}
+
+pages = Blueprint("now", __name__)
+
+
+@pages.get("/")
+def page() -> str:
+    return render_template("now.html", **_state())
+
+
+@pages.get("/live")
+def live() -> str:
+    """The part of the page that updates by itself."""
+    return render_template("live.html", **_state())
+
+
+class _Refused(EtiketError):
+    """The station did not take an answer."""
+
+
+@pages.post("/answer")
+def answer() -> ResponseReturnValue:
+    """It carries the question's number, so that a late one never lands on another book."""
+    form = request.form
+    number, kind, value = form.get("number", type=int), form["kind"], form.get("value", "")
+    if number is None or kind not in _ANSWERS:
+        abort(400)
+
+    def send() -> None:
+        if refusal := site().ask("answer", number=number, kind=kind, value=value):
+            raise _Refused(refusal[language()])
+
+    try:
+        session().once((number, kind, value), send)
+    except _Refused as refusal:
+        question = site().ask("status")["question"]
+        if question and question["number"] == number:
+            tell(Notice("bad", str(refusal)))
+        elif kind != "word":
+            tell(Notice("warn", say("question_ended")))
+        else:
+            # The word is not lost: it goes to the form of the book that it was typed for.
+            tell(Notice("warn", say("answer_late")))
+            book: dict[str, Any] = {name: form.get(name) or None for name in _BOOK}
+            return redirect(url_for("labels.edit", **book, word=value), 303)
+    return _back()
+
+
+@pages.post("/held/<int:job>/<any(release, drop):action>")
+def settle(job: int, action: str) -> ResponseReturnValue:
+    site().ask(action, job=job)
+    return _back()
+
+
+@pages.post("/roll")
+def roll() -> ResponseReturnValue:
+    if request.form["stock"] not in ROLL_NAMES:
+        abort(400)
+    site().ask("roll", stock=request.form["stock"])
+    return _back()
+
+
+@pages.post("/sync")
+def sync() -> ResponseReturnValue:
+    site().ask("sync")
+    tell(Notice("good", say("sync_started")))
+    return _back()
+
+
+def _back() -> ResponseReturnValue:
+    return redirect(url_for("now.page"), 303)
+
+
+def _state() -> dict[str, Any]:
+    status, scans = site().ask("status"), site().ask("recent")[:SCANS_SHOWN]
+    held = []
+    if status["queue"]["held"] or any(scan["outcome"] in _UNSETTLED for scan in scans):
+        with Journal(site().data_dir) as journal:
+            held = journal.held()[:HELD_SHOWN]
+            for scan in scans:
+                if scan["outcome"] in _UNSETTLED and (job := journal.job(scan["job"])):
+                    scan["outcome"] = _JOB_OUTCOMES.get(job.state, "waiting")
+    for scan in scans:
+        scan["is_book"] = scan["code"].isdecimal() and not is_card_code(scan["code"])
+        # That text is about cards; here a held label has buttons.
+        scan["messages"] = [each for each in scan["messages"] if each != Message("held").to_json()]
+    catalogue = CatalogueInfo(
+        **{f.name: status["catalogue"][f.name] for f in fields(CatalogueInfo)}
+    )
+    stale_days = site().settings.sync.stale_days
+    return {
+        "status": status,
+        "catalogue_is_poor": bool(catalogue_problems(catalogue, stale_days, time.time())),
+        "dpi": printer_dpi(status),
+        "held": held,
+        "scans": scans,
+        "lights": LIGHTS,
+        "outcomes": OUTCOMES,
+        "rolls": ROLL_NAMES,
+        "max_text": MAX_TEXT,
+    }
