@@ -21,10 +21,12 @@ def from_daemon(status: dict[str, Any]) -> Iterator[Finding]:
     """What the running station sees, with its own permissions."""
     yield from _scanner(**status["scanner"])
     for printer in status["printers"]:
-        if printer["connected"] and not printer["problem"]:
+        if printer["problem"]:
+            yield Finding("printer", "fault", printer["problem"])
+        elif printer["connected"]:
             yield _printer(*(printer[key] for key in ("device", "language", "dpi", "confirms")))
         else:
-            yield Finding("printer", "fault", printer["problem"] or str(Message("printer_missing")))
+            yield Finding("printer", "note", "It is still being looked for. Try again shortly.")
     yield from _lights(**status["feedback"])
     if roll := status["queue"]["needs_roll"]:
         yield Finding("queue", "fault", str(Message("needs_roll", roll=roll)))
@@ -82,8 +84,8 @@ def _printer(device: str, language: str, dpi: int, confirms: bool) -> Finding:
 def _scanner(devices: tuple[str, ...], problem: str) -> Iterator[Finding]:
     if devices:
         yield Finding("scanner", "ok", ", ".join(devices))
-    if problem or not devices:
-        yield Finding("scanner", "fault", problem or str(Message("scanner_missing")))
+    if problem:
+        yield Finding("scanner", "fault", problem)
 
 
 def _lights(outputs: tuple[str, ...], problems: tuple[str, ...]) -> Iterator[Finding]:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 def replace_durably(finished: Path, target: Path) -> None:
     """Rename a file once its content is on disk, and put the new name on disk too."""
-    _flush(finished)
+    flush(finished)
     finished.replace(target)
-    _flush(target.parent)
+    flush(target.parent)
 
 
 def write_durably(target: Path, text: str, mode: int = 0o644) -> None:
@@ -19,7 +19,8 @@ def write_durably(target: Path, text: str, mode: int = 0o644) -> None:
     replace_durably(part, target)
 
 
-def _flush(path: Path) -> None:
+def flush(path: Path) -> None:
+    """Put a file's content, or a folder's names, on disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from kiosk.appliance.files import replace_durably
+from kiosk.appliance.files import flush
 from kiosk.catalogue.formats import Damaged, read_records
 from kiosk.catalogue.settings import INBOX
 from kiosk.catalogue.sources.listing import list_files, stamp_of
@@ -20,31 +20,31 @@ _PROBED_RECORDS = 20
 def take_files(stick: Path, data_dir: Path, report: Callable[[str], None]) -> bool:
     """Copy the catalogue files in the stick's folder to the inbox, which every sync reads.
 
-    `report` gets a sentence for each file. Returns whether any file is catalogue data.
+    `report` is told what became of each file. Returns whether any file is catalogue data.
     Raises EtiketError when one that is could not be copied.
     """
     inbox = data_dir / INBOX
-    taken = False
     try:
         inbox.mkdir(exist_ok=True)
-        files = _files(stick)
-        for file in files:
+        known, new = [], []
+        for file in _files(stick):
             copy = inbox / file.name
             if copy.exists() and stamp_of(copy.stat()) == stamp_of(file.stat()):
+                known.append(file)
                 report(f"{file.name} was copied before.")
             elif reason := _why_not(file):
                 report(f"Left on the stick: {reason}")
-                continue
             else:
-                _make_room(inbox, file, keep={each.name for each in files})
-                _copy(file, copy)
-                report(f"Copied {file.name}.")
-            taken = True
+                new.append(file)
+        if new:
+            _make_room(inbox, new, keep={file.name for file in known})
+            _copy(new, inbox)
+            report(f"Copied {', '.join(file.name for file in new)}.")
     except OSError as error:
         raise EtiketError(
             f"Cannot copy from the stick: {error}. Plug it in again and wait for the signal."
         ) from error
-    return taken
+    return bool(known or new)
 
 
 def _files(stick: Path) -> list[Path]:
@@ -68,17 +68,18 @@ def _why_not(file: Path) -> str:
     return f"{file} does not start with sound records. Export it again."
 
 
-def _make_room(inbox: Path, file: Path, keep: set[str]) -> None:
+def _make_room(inbox: Path, files: list[Path], keep: set[str]) -> None:
     """If need be, delete the copies from earlier sticks, oldest first. Their records stay."""
     for unfinished in inbox.glob(".stick.*.part"):
         if not Path("/proc", unfinished.name.split(".")[2]).exists():
             unfinished.unlink(missing_ok=True)
-    missing = file.stat().st_size + RESERVE_BYTES - shutil.disk_usage(inbox).free
+    size = sum(file.stat().st_size for file in files)
+    missing = size + RESERVE_BYTES - shutil.disk_usage(inbox).free
     earlier = {inbox / name: (inbox / name).stat() for name in list_files(inbox).keys() - keep}
     if (lacking := missing - sum(status.st_size for status in earlier.values())) > 0:
         raise EtiketError(
-            f"The station's disk lacks {lacking // 1_000_000 + 1} MB for {file.name}. "
-            "Free some room, or put a gzip of the file on the stick."
+            f"The station's disk lacks {lacking // 1_000_000 + 1} MB for the stick's files. "
+            "Free some room, or gzip the files."
         )
     for old in sorted(earlier, key=lambda path: earlier[path].st_mtime):
         if missing > 0:
@@ -86,12 +87,18 @@ def _make_room(inbox: Path, file: Path, keep: set[str]) -> None:
             missing -= earlier[old].st_size
 
 
-def _copy(file: Path, target: Path) -> None:
-    status = file.stat()
-    part = target.with_name(f".stick.{os.getpid()}.part")
+def _copy(files: list[Path], inbox: Path) -> None:
+    """The files get their names together: some parts of a full export would pass for all of it."""
+    drafts = {file: inbox / f".stick.{os.getpid()}.{n}.part" for n, file in enumerate(files)}
     try:
-        shutil.copyfile(file, part, follow_symlinks=False)
-        os.utime(part, ns=(status.st_mtime_ns, status.st_mtime_ns))
-        replace_durably(part, target)
+        for file, draft in drafts.items():
+            changed = file.stat().st_mtime_ns
+            shutil.copyfile(file, draft)
+            os.utime(draft, ns=(changed, changed))
+            flush(draft)
+        for file, draft in drafts.items():
+            draft.replace(inbox / file.name)
+        flush(inbox)
     finally:
-        part.unlink(missing_ok=True)
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)

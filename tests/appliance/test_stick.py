@@ -74,12 +74,14 @@ def test_a_stick_left_in_is_not_copied_again_until_its_file_changes(folder, inbo
     assert (inbox / "a.mrk").read_bytes() == RECORDS + b"\n"
 
 
-def test_a_stick_pulled_early_leaves_no_half_file(folder, inbox, take, monkeypatch):
-    def break_off(source, target, **_):
-        target.write_bytes(RECORDS[:500])
-        raise OSError(5, "Input/output error")
+def test_a_stick_pulled_early_leaves_no_part_of_its_export(folder, inbox, take, monkeypatch):
+    def break_off(source, target):
+        target.write_bytes(RECORDS)
+        if source.name == "full-2.mrk":
+            raise OSError(5, "Input/output error")
 
-    (folder / "a.mrk").write_bytes(RECORDS)
+    (folder / "full-1.mrk").write_bytes(RECORDS)
+    (folder / "full-2.mrk").write_bytes(RECORDS)
     monkeypatch.setattr(shutil, "copyfile", break_off)
     with pytest.raises(EtiketError, match="Plug it in again"):
         take()
@@ -87,7 +89,7 @@ def test_a_stick_pulled_early_leaves_no_half_file(folder, inbox, take, monkeypat
 
 
 def test_what_a_power_cut_left_is_cleared(folder, inbox, take):
-    (inbox / ".stick.99999999.part").write_bytes(RECORDS[:500])
+    (inbox / ".stick.99999999.0.part").write_bytes(RECORDS[:500])
     (folder / "a.mrk").write_bytes(RECORDS)
     take()
     assert names(inbox) == ["a.mrk"]
@@ -107,6 +109,6 @@ def test_nothing_is_deleted_for_a_file_that_cannot_fit(folder, inbox, take, monk
     (inbox / "earlier.mrk").write_bytes(RECORDS[:500])
     (folder / "a.mrk").write_bytes(RECORDS)
     leave_room(monkeypatch, 10)
-    with pytest.raises(EtiketError, match=r"lacks 1 MB for a\.mrk"):
+    with pytest.raises(EtiketError, match="lacks 1 MB"):
         take()
     assert names(inbox) == ["earlier.mrk"]

@@ -1,0 +1,120 @@
+import json
+import os
+import time
+from types import SimpleNamespace
+
+import pytest
+
+from drivers.feedback.signals import Signal
+from drivers.printer.simulator import SimulatedPrinter
+from kiosk.appliance import doctor, layout, playing
+from kiosk.catalogue.sources.status import note_attempt
+from kiosk.station.journal import Journal
+from tests.support import EXAMPLES, station_settings, unavailable, wait_for
+
+
+@pytest.fixture
+def printer(config, etiket, monkeypatch):
+    """The printer of a station in good order that is not running. Its scanner is a pty too."""
+    monkeypatch.setattr(doctor, "FULL_BYTES", 0)
+    with SimulatedPrinter() as printer, SimulatedPrinter() as scanner:
+        config.write_text(station_settings(printer.path, scanner.path))
+        etiket("import", EXAMPLES)
+        yield printer
+
+
+@pytest.fixture
+def findings(etiket):
+    def run(verdict="fault"):
+        result = etiket("doctor", "--json")
+        found = json.loads(result.stdout)
+        assert result.exit_code == any(each["verdict"] == "fault" for each in found)
+        return {each["topic"]: each["text"] for each in found if each["verdict"] == verdict}
+
+    return run
+
+
+def test_a_sound_station_has_no_fault_and_no_label_is_used(printer, findings, etiket):
+    assert findings() == {}
+    assert findings("ok")["printer"] == f"ZPL at 203 dpi on {printer.path}."
+    assert "ok     catalogue    30 records" in etiket("doctor").stdout
+    assert printer.labels == []
+
+
+@pytest.mark.parametrize(
+    ("accident", "remedy"),
+    [("run_out_of_paper", "Load a new roll"), ("open_head", "Close it"), ("unplug", "Plug the")],
+)
+def test_printer_faults_come_with_their_remedy(printer, findings, accident, remedy):
+    getattr(printer, accident)()
+    assert remedy in findings()["printer"]
+
+
+def test_a_printer_that_never_answers_is_a_note(printer, findings):
+    printer.go_silent()
+    assert "unconfirmed" in findings("note")["printer"]
+
+
+def test_a_running_station_is_asked_and_keeps_its_port(running, findings):
+    _, _, printer = running()
+    wait_for(lambda: "printer" in findings("ok"))
+    printer.run_out_of_paper()
+    wait_for(lambda: "Load a new roll" in findings().get("printer", ""))
+    assert findings("ok")["service"] == "The station is running."
+
+
+def test_bad_settings_do_not_end_the_check_up(printer, findings, config):
+    config.write_text("[scanner]\ndebounse = 1\n")
+    assert "Did you mean 'debounce'?" in findings()["settings"]
+    assert "catalogue" in findings("ok")
+
+
+def test_an_old_catalogue_and_a_clock_that_is_behind(printer, findings, monkeypatch):
+    now = time.time()
+    monkeypatch.setattr(time, "time", lambda: now + 20.5 * 86_400)
+    assert "not been updated for 20 days" in findings()["catalogue"]
+    monkeypatch.setattr(time, "time", lambda: now - 20 * 86_400)
+    assert "timedatectl" in findings("note")["clock"]
+
+
+def test_a_full_disk_damaged_files_and_a_failed_sync(printer, findings, data_dir, monkeypatch):
+    monkeypatch.setattr(doctor, "FULL_BYTES", 10**18)
+    monkeypatch.setattr(doctor, "LOW_BYTES", 10**18)
+    note_attempt(data_dir, "inbox", "a.mrc is cut off. Copy it again.")
+    Journal(data_dir).close()
+    for name in ("station.db", "catalogue.db"):
+        (data_dir / name).write_bytes(b"\xa5" * 5000)
+    found = findings()
+    assert "Make room" in found["disk"]
+    assert "etiket restore" in found["journal"]
+    assert "damaged" in found["catalogue"]
+    assert "Copy it again" in found["source"]
+
+
+def test_files_of_another_user_are_found(printer, data_dir, config):
+    if os.geteuid() != 0:
+        unavailable("root")
+    os.chown(data_dir, 54321, 54321)
+    texts = [each.text for each in doctor.examine(config, data_dir) if each.verdict == "fault"]
+    assert len(texts) == 1
+    assert "sudo chown -R" in texts[0]
+
+
+def test_an_installed_station_must_run_and_see_its_folders(printer, data_dir, config, monkeypatch):
+    monkeypatch.setattr(doctor, "SYSTEM_DATA", data_dir)
+    monkeypatch.setattr(layout, "UNIT", config)
+    monkeypatch.setattr(layout, "USER", "nobody")
+    config.write_text(config.read_text() + '[labels]\nicons = "/home/bib/icons"\n')
+    texts = " ".join(f.text for f in doctor.examine(config, data_dir) if f.verdict == "fault")
+    assert "sandbox hides /home/bib/icons" in texts
+    assert "systemctl start etiket" in texts
+
+
+def test_every_signal_is_played_by_the_running_station(running, etiket, monkeypatch):
+    daemon, _, _ = running()
+    played = []
+    monkeypatch.setattr(daemon.workers.feedback, "play", played.append)
+    monkeypatch.setattr(playing, "time", SimpleNamespace(sleep=lambda _: None))
+    result = etiket("doctor", "--signals")
+    assert played == list(Signal)
+    assert len(result.stdout.splitlines()) == len(Signal)
