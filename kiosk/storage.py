@@ -2,6 +2,8 @@
 
 import fcntl
 import sqlite3
+from collections.abc import Generator
+from contextlib import contextmanager
 from pathlib import Path
 
 from sqlite_utils import Database, Migrations
@@ -13,6 +15,23 @@ CATALOGUE_DB = "catalogue.db"
 BUSY_SECONDS = 10
 
 
+class _SharedDatabase(Database):
+    """Takes the write lock as a transaction begins.
+
+    One that reads first fails at once, without waiting, if another connection writes meanwhile.
+    """
+
+    @contextmanager
+    def atomic(self) -> Generator[Database, None, None]:
+        if self.conn.in_transaction:
+            with super().atomic():
+                yield self
+        else:
+            with self.conn:
+                self.conn.execute("begin immediate")
+                yield self
+
+
 def open_station_db(data_dir: Path, migrations: Migrations) -> Database:
     """Open station.db for durable writes, with one store's tables up to date.
 
@@ -22,7 +41,7 @@ def open_station_db(data_dir: Path, migrations: Migrations) -> Database:
     try:
         data_dir.mkdir(parents=True, exist_ok=True)
         connection = sqlite3.connect(path, timeout=BUSY_SECONDS, check_same_thread=False)
-        db = Database(connection, execute_plugins=False)
+        db = _SharedDatabase(connection, execute_plugins=False)
         try:
             _prepare(db, path, migrations)
         except BaseException:
