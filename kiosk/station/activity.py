@@ -9,9 +9,10 @@ from typing import Any
 
 from drivers.feedback.signals import Signal
 from kiosk.messages import Message
-from kiosk.render.printable import to_json
+from kiosk.render.printable import Notice, Slip, to_json
 from kiosk.standard.label import Label
 from kiosk.station.actions import Print, Tell
+from kiosk.station.spooler import Failed, Held, Printed
 from kiosk.text import one_line
 
 KEPT = 30
@@ -20,7 +21,7 @@ log = logging.getLogger("etiket")
 
 
 class Activity:
-    """`outcome` in an entry is a signal's name, or "waiting" for a label not yet out."""
+    """`outcome` in an entry is a signal's name, or "waiting" or "held" for a label."""
 
     def __init__(self) -> None:
         self.last_problem: Message | None = None
@@ -50,15 +51,30 @@ class Activity:
         if action.doubts:
             self._note_problem(order.title, action.doubts[0])
 
-    def settled(self, job: int, title: str, outcome: str, message: Message | None = None) -> None:
-        """A job came out, is held, or could not be printed."""
+    def job_ended(self, event: Printed | Held | Failed) -> Signal | None:
+        """Returns the signal for it. A slip or notice gets none: "done" means a label."""
+        job, order = event.job.id, event.job.order
+        if isinstance(event, Printed):
+            problem = Message("shortened") if event.shortened else None
+            signal = Signal.CHECK if order.check or problem else Signal.DONE
+            outcome, said = str(signal), "printed" if event.confirmed else "sent, unconfirmed"
+        elif isinstance(event, Held):
+            problem, signal = Message("held"), Signal.CHECK
+            outcome, said = "held", f"held ({event.reason})."
+        else:
+            problem, signal = Message("failure", detail=event.reason), Signal.FAULT
+            outcome, said = str(signal), "failed."
+        is_slip = isinstance(event, Printed) and isinstance(order.printable, Slip | Notice)
+        _log(
+            logging.WARNING if problem else logging.INFO, "", "", f"job {job}:", said, problem or ""
+        )
         for entry in self._entries:
             if entry.get("job") == job:
                 entry["outcome"] = outcome
-                entry["messages"] = [*entry["messages"], *([message.to_json()] if message else [])]
-        if message:
-            _log(logging.WARNING, "", title, f"job {job}:", message)
-            self._note_problem(title, message)
+                entry["messages"] = [*entry["messages"], *([problem.to_json()] if problem else [])]
+        if problem and not is_slip:
+            self._note_problem(order.title, problem)
+        return None if is_slip else signal
 
     def _add(self, outcome: str, code: str, title: str, messages: list[Message]) -> dict[str, Any]:
         entry = {

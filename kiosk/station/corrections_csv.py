@@ -73,6 +73,8 @@ def read_corrections(text: str, resolver: Resolver) -> Iterator[Correction | Bad
         try:
             if any(row.cells[len(rows[number].cells) :]):
                 raise EtiketError("it has more cells than headings. Put quotes round such text.")
+            if len(row.cells) <= columns["value"]:
+                raise EtiketError("it has fewer cells than headings. Check that the file is whole.")
             resolver.settings.profile(cells["profile"])
             if cells["kind"].lower() == "label":
                 key = (correcting.bindable(cells["isbn"]), cells["profile"])

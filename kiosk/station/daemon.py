@@ -18,12 +18,13 @@ from kiosk.catalogue.sources.lookups import has_lookups, look_up
 from kiosk.catalogue.sources.scheduler import SyncFinished, SyncStarted
 from kiosk.errors import EtiketError, SettingsError
 from kiosk.messages import Message
-from kiosk.render.printable import Alignment, Notice, Slip
+from kiosk.render.printable import Alignment, Notice
 from kiosk.settings import DEFAULT_PROFILE, Settings
-from kiosk.station import control, health, service_manager
+from kiosk.station import control, service_manager
 from kiosk.station.actions import Action, Command, LookUp, NoteMiss, Print, Remember, Tell
 from kiosk.station.active_profile import active_profile, set_active_profile
 from kiosk.station.activity import Activity, log
+from kiosk.station.condition import Condition
 from kiosk.station.machine import Station
 from kiosk.station.order import Order
 from kiosk.station.requests import carry_out
@@ -48,12 +49,7 @@ class Daemon:
         self._stopping = False
         self.workers = Workers(data_dir, self._events.put, open_scanner)
         self.activity = Activity()
-        self.scanner_status = ScannerStatus()
-        self.syncing = False
-        self.problems: list[health.Problem] = []
-        self.light = Rest.READY
-        self._status_line = ""
-        self._catalogue_problems: list[health.Problem] = []
+        self.condition = Condition(self.activity)
 
     def stop(self) -> None:
         self._events.put(lambda: setattr(self, "_stopping", True))
@@ -72,7 +68,7 @@ class Daemon:
                 if time.monotonic() >= next_round:
                     self._do_the_rounds()
                     next_round = time.monotonic() + service_manager.ping_seconds(ROUND_SECONDS)
-                self._show_state()
+                self.condition.show(self.workers.feedback, bool(self.station.question))
                 wake = min(next_round, self.station.deadline or next_round)
                 try:
                     event = self._events.get(timeout=max(0, wake - time.monotonic()))
@@ -109,14 +105,14 @@ class Daemon:
 
     def _follow(self, settings: Settings) -> None:
         if (settings.sync, settings.source) != (self.settings.sync, self.settings.source):
-            self.syncing = False
+            self.condition.syncing = False
         self.settings = self.resolver.settings = self.station.settings = settings
         self.station.can_look_up = has_lookups(settings.source)
         if self.station.profile not in settings.all_profiles:
             log.warning("Profile %r is no longer in the settings", self.station.profile)
             self.station.profile = DEFAULT_PROFILE
         self.workers.follow(settings)
-        self.spool_status = self.workers.spooler.status()
+        self.condition.printers_changed(self.workers.spooler.status())
         for problem in self.workers.feedback.problems():
             log.warning("%s", problem)
 
@@ -147,8 +143,12 @@ class Daemon:
         except Exception as error:  # The station keeps running, and says that something failed.
             full = isinstance(error, QueueFull)
             message = Message("queue_full") if full else Message("failure", detail=error)
-            order = subject.order if isinstance(subject, Print) else Order(Alignment())
-            self._act(Tell(Signal.FAULT, message, order.code, order.title))
+            book = (
+                (subject.order.code, subject.order.title)
+                if isinstance(subject, Print)
+                else ("", "")
+            )
+            self._act(Tell(Signal.FAULT, message, *book))
 
     def _handle(self, event: object) -> None:
         match event:
@@ -156,17 +156,17 @@ class Daemon:
                 self.do(self.station.tick(time.monotonic()))
             case Scan() | ScanLost():
                 self.do(self.station.scanned(event, time.monotonic()))
-            case ScannerStatus(devices=devices, problem=problem):
-                self.scanner_status = event
-                log.info("Scanner: %s", one_line(", ".join(devices) or problem))
+            case ScannerStatus():
+                self.condition.scanner_changed(event)
             case SpoolStatus():
-                self._printers_changed(event)
+                self.condition.printers_changed(event)
             case Printed() | Held() | Failed():
-                self._job_ended(event)
+                if signal := self.activity.job_ended(event):
+                    self.workers.feedback.play(signal)
             case SyncStarted():
-                self.syncing = True
+                self.condition.syncing = True
             case SyncFinished(ok=ok, problems=problems):
-                self.syncing = False
+                self.condition.syncing = False
                 log.info("Sync %s", "finished" if ok else f"failed: {one_line(' '.join(problems))}")
                 self._do_the_rounds()
             case _ if callable(event):
@@ -197,7 +197,7 @@ class Daemon:
         """Put an order in the journal, and return its job number."""
         job = self.workers.spooler.submit(action.order)
         self.activity.queued(action, job)
-        if self.light is Rest.FAULT:
+        if self.condition.light is Rest.FAULT:
             self.workers.feedback.play(Signal.FAULT)
         return job
 
@@ -221,72 +221,15 @@ class Daemon:
         commands[name]()
 
     def _why(self) -> str:
-        """The open question, else what blocks the work, else the last thing that went wrong."""
         question = self.station.question
-        reasons = (
-            question.resolution.reason if question else None,
-            *(each.message for each in self.problems if each.message.key != "catalogue_stale"),
-            self.activity.last_problem,
-            *(each.message for each in self.problems),
-        )
-        reason = next(filter(None, reasons), Message("no_problem"))
+        reason = (question and question.resolution.reason) or self.condition.why()
         return reason.text(self.settings.station.language)
-
-    def _job_ended(self, event: Printed | Held | Failed) -> None:
-        job, order = event.job.id, event.job.order
-        if isinstance(event, Printed):
-            shortened = Message("shortened") if event.shortened else None
-            signal = Signal.CHECK if order.check or shortened else Signal.DONE
-            log.info("job %d: %s", job, "printed" if event.confirmed else "sent, unconfirmed")
-            if isinstance(order.printable, Slip | Notice):
-                self.activity.settled(job, order.title, Signal.DONE)
-                return
-            self.activity.settled(job, order.title, signal, shortened)
-        elif isinstance(event, Held):
-            signal = Signal.CHECK
-            self.activity.settled(job, order.title, "held", Message("held"))
-            log.warning("job %d is held: %s", job, event.reason)
-        else:
-            signal = Signal.FAULT
-            self.activity.settled(job, order.title, signal, Message("failure", detail=event.reason))
-        self.workers.feedback.play(signal)
-
-    def _printers_changed(self, status: SpoolStatus) -> None:
-        for printer in status.printers:
-            if printer not in self.spool_status.printers and (printer.connected or printer.problem):
-                state = printer.problem or (
-                    "ready" if printer.confirms else "ready, but it is silent"
-                )
-                log.info("Printer %s: %s", printer.device, one_line(state))
-        self.spool_status = status
 
     def _do_the_rounds(self) -> None:
         info = self.resolver.catalogue.info()
-        found = health.catalogue_problems(info, self.settings.sync.stale_days, time.time())
-        if info.problem and found != self._catalogue_problems:
+        if self.condition.catalogue_changed(info, self.settings.sync.stale_days):
             self.workers.sync.sync_now()
-        self._catalogue_problems = found
         if stuck := self.workers.stuck():
             log.error("No progress in: %s", ", ".join(stuck))
         else:
             service_manager.notify("WATCHDOG=1")
-
-    def _show_state(self) -> None:
-        before, was = self.problems, self.light
-        self.problems = [
-            *health.printing_problems(self.spool_status),
-            *health.scanner_problems(self.scanner_status),
-            *self._catalogue_problems,
-        ]
-        self.light = health.light(self.problems, bool(self.station.question), self.syncing)
-        self.workers.feedback.rest(self.light)
-        if self.light is Rest.FAULT and was is not Rest.FAULT:
-            self.workers.feedback.play(Signal.FAULT)
-        for problem in self.problems:
-            if problem not in before and problem.light is Rest.FAULT:
-                self.activity.last_problem = problem.message
-        line = " ".join(str(problem.message) for problem in self.problems) or "Ready."
-        if line != self._status_line:
-            self._status_line = line
-            log.info("Status: %s", line)
-            service_manager.notify(f"STATUS={line}")

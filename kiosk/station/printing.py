@@ -100,9 +100,12 @@ def _route(data_dir: Path, settings: Settings, stack: contextlib.ExitStack) -> R
             return _ThroughDaemon(data_dir)
         if lock := control.take_lock(data_dir):
             stack.enter_context(lock)
-            reserved = [settings.scanner.device]
             spooler = Spooler(
-                data_dir, settings.printer, settings.queue, lambda _: None, lambda: reserved
+                data_dir,
+                settings.printer,
+                settings.queue,
+                lambda _: None,
+                lambda: [settings.scanner.device],
             )
             stack.callback(spooler.stop)
             spooler.start()

@@ -24,15 +24,16 @@ def carry_out(daemon: "Daemon", command: str, arguments: dict[str, Any]) -> obje
 
 
 def _status(daemon: "Daemon") -> dict[str, Any]:
-    spool, feedback = daemon.spool_status, daemon.workers.feedback
+    condition, feedback = daemon.condition, daemon.workers.feedback
+    spool = condition.spool
     return {
         **catalogue_status(daemon.data_dir, daemon.resolver.catalogue, daemon.settings),
         "running": True,
-        "light": daemon.light,
-        "problems": [problem.message.to_json() for problem in daemon.problems],
+        "light": condition.light,
+        "problems": [problem.message.to_json() for problem in condition.problems],
         "profile": daemon.station.profile,
-        "syncing": daemon.syncing,
-        "scanner": asdict(daemon.scanner_status),
+        "syncing": condition.syncing,
+        "scanner": asdict(condition.scanner),
         "feedback": {"outputs": feedback.outputs(), "problems": feedback.problems()},
         "printers": [asdict(printer) for printer in spool.printers],
         "queue": {"waiting": spool.waiting, "held": spool.held, "needs_roll": spool.needs_roll},
@@ -50,6 +51,7 @@ def _question(daemon: "Daemon", question: Question | None) -> dict[str, Any] | N
         "code": asked.code,
         "title": asked.title,
         "message": asked.reason.to_json() if asked.reason else None,
+        "field": next(iter(asked.chosen.label.unfilled), "") if asked.chosen else "",
         "seconds_left": max(0, round(question.deadline - time.monotonic())),
         "style": asdict(style_for(daemon.settings, daemon.station.profile)),
         "editions": [

@@ -75,9 +75,8 @@ def _show(scanned: str, entries: list[dict[str, Any]]) -> None:
     for entry in entries:
         outcome = entry["outcome"]
         signal = click.style(f"{outcome.replace('_', ' '):9}", _COLOURS.get(outcome, "red"))
-        printable = from_json(entry["printable"]) if "printable" in entry else None
-        said = [printable if isinstance(printable, Label) else "Printed on a slip."] * bool(
-            printable
-        )
-        said += [message["en"] for message in entry["messages"]]
-        click.echo(f"  {scanned:14} {signal} {' '.join(map(str, said))}")
+        said = [message["en"] for message in entry["messages"]]
+        if "printable" in entry:
+            printed = from_json(entry["printable"])
+            said.insert(0, str(printed) if isinstance(printed, Label) else "Printed on a slip.")
+        click.echo(f"  {scanned:14} {signal} {' '.join(said)}")

@@ -1,6 +1,5 @@
 import os
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 
 import click
@@ -16,6 +15,9 @@ from kiosk.station.orders import order_for
 from kiosk.station.resolver import Resolver
 from kiosk.text import one_line
 from kiosk.textfile import MAX_BYTES, decode_text, read_text
+
+# Where it was asked for, and what.
+Line = tuple[str, Wanted | BadLine]
 
 
 @click.command()
@@ -50,12 +52,8 @@ def command(
     if not codes and not lists:
         raise click.UsageError("Give one or more ISBNs, or a file that lists them.")
     context.settings.profile(profile)
-    lines = [
-        line
-        for code in codes
-        for line in (_lines(code) if _is_file(code) else [("", Wanted(0, code))])
-    ]
-    lines += [line for name in lists for line in _lines(name)]
+    lines = [line for code in codes for line in _argument(code)]
+    lines += [line for name in lists for line in _file(name)]
     wanted = []
     with Resolver(context.data_dir, context.settings) as resolver:
         for place, line in lines:
@@ -66,8 +64,7 @@ def command(
                 order = order_for(found, context.settings, profile, line.copies or copies)
                 wanted.append(Print(order, found.editions[0].doubts))
             except EtiketError as error:
-                code = line.code if isinstance(line, Wanted) and not place else ""
-                warn(one_line(f"{place or code[:40]}: {error}"))
+                warn(one_line(f"{place}: {error}"))
     if dry_run:
         for each in wanted:
             click.echo(f"{each.order.copies} x {each.order.code} {each.order.printable}")
@@ -75,12 +72,14 @@ def command(
         raise click.exceptions.Exit(1)
 
 
-def _is_file(argument: str) -> bool:
-    looks_like_one = argument.lower().endswith((".csv", ".txt", ".tsv")) or "/" in argument
-    return argument == "-" or looks_like_one or os.access(argument, os.F_OK)
+def _argument(text: str) -> list[Line]:
+    names_a_file = text == "-" or "/" in text or text.lower().endswith((".csv", ".txt", ".tsv"))
+    return (
+        _file(text) if names_a_file or os.access(text, os.F_OK) else [(text[:40], Wanted(0, text))]
+    )
 
 
-def _lines(name: str) -> Iterator[tuple[str, Wanted | BadLine]]:
+def _file(name: str) -> list[Line]:
     if name == "-":
         name = "standard input"
         text = decode_text(sys.stdin.buffer.read(MAX_BYTES + 1), name)
@@ -89,4 +88,4 @@ def _lines(name: str) -> Iterator[tuple[str, Wanted | BadLine]]:
     lines = read_book_list(text)
     if not lines:
         raise EtiketError(f"{name} holds no ISBN. Put one on each line.")
-    return ((f"{name}, line {line.line}", line) for line in lines)
+    return [(f"{name}, line {line.line}", line) for line in lines]

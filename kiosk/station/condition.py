@@ -1,0 +1,68 @@
+"""The daemon's running picture of its devices, shown as light, status line and log."""
+
+import time
+
+from drivers.feedback import Feedback
+from drivers.feedback.signals import Rest, Signal
+from drivers.scanner.events import ScannerStatus
+from kiosk.catalogue.store import CatalogueInfo
+from kiosk.messages import Message
+from kiosk.station import health, service_manager
+from kiosk.station.activity import Activity, log
+from kiosk.station.spooler import SpoolStatus
+from kiosk.text import one_line
+
+
+class Condition:
+    def __init__(self, activity: Activity) -> None:
+        self.scanner = ScannerStatus()
+        self.spool = SpoolStatus((), 0, 0, "")
+        self.syncing = False
+        self.problems: list[health.Problem] = []
+        self.light = Rest.READY
+        self._activity = activity
+        self._catalogue_problems: list[health.Problem] = []
+        self._status_line = ""
+
+    def scanner_changed(self, status: ScannerStatus) -> None:
+        self.scanner = status
+        log.info("Scanner: %s", one_line(", ".join(status.devices) or status.problem))
+
+    def printers_changed(self, status: SpoolStatus) -> None:
+        for printer in status.printers:
+            if printer not in self.spool.printers and printer.connected and not printer.problem:
+                proof = "confirms its labels" if printer.confirms else "labels are unconfirmed"
+                log.info("Printer: %s, %s, %s", one_line(printer.device), printer.language, proof)
+        self.spool = status
+
+    def catalogue_changed(self, info: CatalogueInfo, stale_days: float) -> bool:
+        """Returns whether it has just been found damaged."""
+        before = self._catalogue_problems
+        self._catalogue_problems = health.catalogue_problems(info, stale_days, time.time())
+        return bool(info.problem) and self._catalogue_problems != before
+
+    def show(self, feedback: Feedback, asking: bool) -> None:
+        before = self.problems
+        self.problems = [
+            *health.printing_problems(self.spool),
+            *health.scanner_problems(self.scanner),
+            *self._catalogue_problems,
+        ]
+        self.light = health.light(self.problems, asking, self.syncing)
+        feedback.rest(self.light)
+        for problem in self.problems:
+            if problem.light is Rest.FAULT and problem not in before:
+                feedback.play(Signal.FAULT)
+                self._activity.last_problem = problem.message
+        line = " ".join(str(problem.message) for problem in self.problems) or "Ready."
+        if line != self._status_line:
+            self._status_line = line
+            log.info("Status: %s", line)
+            service_manager.notify(f"STATUS={line}")
+
+    def why(self) -> Message:
+        """What is wrong now, else the last thing that went wrong. An old catalogue comes last."""
+        standing = [problem.message for problem in self.problems]
+        pressing = [message for message in standing if message.key != "catalogue_stale"]
+        reasons = (*pressing, self._activity.last_problem, *standing)
+        return next(filter(None, reasons), Message("no_problem"))

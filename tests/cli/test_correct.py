@@ -1,0 +1,122 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from kiosk.cli.main import cli
+from tests.records import load
+from tests.station import shelf
+
+CLEAN = (
+    "isbn;author;edition;field;value\n"
+    f"{shelf.ASKS};;;rug;België\n"
+    f"{shelf.REPRINTED};;2005;year;\n"
+    ";Van Dam, Arend;;signature;DAM\n"
+)
+
+
+@pytest.fixture(autouse=True)
+def books(data_dir, config):
+    load(data_dir, *shelf.SHELF)
+    config.write_text("[profiles.gent]")
+
+
+@pytest.fixture
+def fields(etiket):
+    return lambda *arguments: json.loads(etiket("lookup", *arguments, "--json").stdout)["fields"]
+
+
+def test_set_list_remove(etiket, fields):
+    assert etiket("correct", "set", shelf.PLAIN, "genre=thriller", "signature=").exit_code == 0
+    assert fields(shelf.PLAIN) == {"c": "BG1001", "d": "thriller", "z": "VF 2*4"}
+    assert "signature = (left off)" in etiket("correct", "list").stdout
+    etiket("correct", "remove", shelf.PLAIN, "signature")
+    assert fields(shelf.PLAIN)["f"] == "PLAI" and "c" in fields(shelf.PLAIN)
+    etiket("correct", "remove", shelf.PLAIN)
+    assert json.loads(etiket("correct", "list", "--json").stdout) == []
+    assert etiket("correct", "remove", shelf.PLAIN).exit_code == 1
+
+
+def test_an_authors_rule_for_one_profile(etiket, fields):
+    etiket("correct", "author", "Van Dam, Arend", "dam", "--profile", "gent")
+    assert (fields(shelf.PLAIN)["f"], fields(shelf.PLAIN, "--profile", "gent")["f"]) == (
+        "PLAI",
+        "DAM",
+    )
+    etiket("correct", "remove", "van dam, arend", "--profile", "gent")
+    assert fields(shelf.PLAIN, "--profile", "gent")["f"] == "PLAI"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ([shelf.REPRINTED, "part=1"], 1, "Use --year"),
+        ([shelf.TWINS, "part=1", "--year", "2011"], 1, "twin-a (2011), twin-b (2011)"),
+        ([shelf.UNKNOWN, "part=1"], 1, "not in the catalogue"),
+        ([shelf.PLAIN, "rug=X"], 2, "has no rug"),
+        ([shelf.PLAIN, "MILL"], 2, "FIELD=VALUE"),
+        ([shelf.PLAIN, "part=1", "--profile", "gnet"], 2, "Did you mean 'gent'"),
+    ],
+)
+def test_refusals(etiket, arguments, status, message):
+    result = etiket("correct", "set", *arguments)
+    assert result.exit_code == status and message in result.stderr
+
+
+def test_an_export_restores_everything_on_a_station_with_no_catalogue_yet(etiket, config, tmp_path):
+    etiket("correct", "set", shelf.TWINS, "--record", "twin-b", "rug==1+1", "year=")
+    etiket("correct", "author", "Böll; Heinrich", "BOEL", "--profile", "gent")
+    etiket("label", "jf", "age=6-8", "signature=X", "--bind", "30001234567890", "--title", "Map")
+    etiket("correct", "export", tmp_path / "all.csv")
+    assert ";'=1+1" in (tmp_path / "all.csv").read_text()
+    other = ["--config", str(config), "--data-dir", str(tmp_path / "other"), "correct"]
+    assert CliRunner().invoke(cli, [*other, "import", str(tmp_path / "all.csv")]).exit_code == 0
+    listed = etiket("correct", "list", "--json").stdout
+    assert CliRunner().invoke(cli, [*other, "list", "--json"]).stdout == listed
+    assert len(json.loads(listed)) == 6
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        CLEAN.encode(),
+        CLEAN.replace("\n", "\r\n").encode("cp1252"),
+        CLEAN.replace("\n", "\r").encode("utf-8-sig"),
+        CLEAN.replace(";", "\t").encode("utf-16"),
+        CLEAN.replace("Van Dam, Arend", '"Van Dam, Arend"').replace(";", ",").encode(),
+        ("Correcties 2026;;;;\n;;;;\n" + CLEAN.replace("\n", "\n;;;;\n")).encode(),
+        CLEAN.replace("author;edition;field;value", "Auteur;Jaar;Veld;Waarde").encode(),
+    ],
+    ids=range(7),
+)
+def test_a_file_as_excel_saves_it(etiket, fields, tmp_path, saved):
+    (tmp_path / "in.csv").write_bytes(saved)
+    assert etiket("correct", "import", tmp_path / "in.csv").exit_code == 0
+    assert (fields(shelf.ASKS)["b"], fields(shelf.PLAIN)["f"]) == ("België", "DAM")
+    assert "d" not in fields(shelf.REPRINTED, "--year", "2005")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("9,79E+12;;;part;1", "Excel has rounded"),
+        (f"{shelf.REPRINTED};;;part;1", "edition or record"),
+        (f"{shelf.PLAIN};;;signatuer;X", "Did you mean 'signature'"),
+        (f"{shelf.PLAIN};;;part;1;2", "more cells than headings"),
+        (f"{shelf.PLAIN};;;part", "fewer cells than headings"),
+        (";;;part;1", "needs an ISBN"),
+    ],
+)
+def test_a_bad_line_is_named_and_the_rest_stored(etiket, fields, tmp_path, line, message):
+    (tmp_path / "in.csv").write_text(f"{CLEAN}{line}\n")
+    result = etiket("correct", "import", tmp_path / "in.csv")
+    assert result.exit_code == 1 and "line 5: " in result.stderr and message in result.stderr
+    assert fields(shelf.PLAIN) == {"f": "DAM", "z": "VF 2*4"}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [(b"PK\x03\x04", "Save it as plain text"), (b"", "headings")]
+)
+def test_a_file_that_is_no_list(etiket, tmp_path, content, message):
+    (tmp_path / "in.csv").write_bytes(content)
+    assert message in etiket("correct", "import", tmp_path / "in.csv").stderr
