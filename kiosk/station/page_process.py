@@ -76,7 +76,7 @@ class PageProcess:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,
+                process_group=0,  # Out of reach of Ctrl+C, which is for the daemon.
             )
         assert child.stdin and child.stdout
         with contextlib.suppress(BrokenPipeError), child:

@@ -13,13 +13,12 @@ from typing import BinaryIO, NoReturn
 from kiosk.station.page_process import CANNOT_START
 from kiosk.web_settings import split_address
 
-NICENESS = 15
+NICENESS = 10
 MAX_HEADER_BYTES = 16_000
 
 
 def main() -> None:
-    with contextlib.suppress(OSError):
-        os.nice(NICENESS)
+    sys.excepthook = lambda _, error, __: print(f"failed: {error!r}", flush=True)
     # Not sys.stdin: Python aborts at exit if a thread is still reading that.
     daemon = os.fdopen(os.dup(0), "rb")
     data_dir, settings = pickle.load(daemon)
@@ -35,6 +34,9 @@ def main() -> None:
     logging.basicConfig(format="%(message)s")
     logging.getLogger("waitress").setLevel(logging.CRITICAL)
     app = create_app(data_dir, settings)
+    # Only now, or a busy computer would take long to start it. The server's threads inherit it.
+    with contextlib.suppress(OSError):
+        os.nice(NICENESS)
     print(f"open at http://{settings.web.listen}/", flush=True)
     waitress.serve(
         app,
@@ -42,7 +44,8 @@ def main() -> None:
         ident="",
         channel_timeout=30,
         max_request_header_size=MAX_HEADER_BYTES,
-        max_request_body_size=MAX_REQUEST_BYTES,
+        # Up to here the page itself refuses, in the visitor's language.
+        max_request_body_size=8 * MAX_REQUEST_BYTES,
         # Anyone may claim HTTPS: all it does is mark their own cookie Secure.
         trusted_proxy="*",
         trusted_proxy_headers={"x-forwarded-proto"},

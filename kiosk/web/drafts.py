@@ -66,7 +66,10 @@ class Draft:
         """The key of the text that says what it needs before it can print, or ""."""
         if self.errors:
             return "fix_fields"
-        if "siso" in self.base.type.letters and not self.label["siso"]:
+        siso_is_ours = "siso" in self.changes or (
+            "siso" in self.base.type.letters and not self.base.values
+        )
+        if siso_is_ours and not self.label["siso"]:
             return "needs_siso"
         return "" if self.label.values else "label_empty"
 
@@ -82,6 +85,8 @@ def read_draft(base: Label, form: Mapping[str, str], find_zizo: FindZizo) -> Dra
     # Only when it has just been chosen, so that the fields it filled can be changed afterwards.
     if kind in SHORTHANDS and draft.shorthand not in ("", form.get("shorthand_used")):
         _use_shorthand(draft, find_zizo)
+    if "shorthand" not in form:
+        draft.shorthand = _shorthand_of(kind, typed, find_zizo)
     for role, text in typed.items():
         # The catalogue's own text is taken as it is, even where typing it would be refused.
         if text == before[role]:
@@ -94,6 +99,16 @@ def read_draft(base: Label, form: Mapping[str, str], find_zizo: FindZizo) -> Dra
             if value != before[role]:
                 draft.changes[role] = value
     return draft
+
+
+def _shorthand_of(kind: LabelType, typed: dict[str, str], find_zizo: FindZizo) -> str:
+    """The genre or level that these fields show, if any."""
+    fitting = (
+        choice
+        for choice in shorthand_choices(kind)
+        if filled(kind, {SHORTHANDS[kind]: choice}, find_zizo).items() <= typed.items()
+    )
+    return next(fitting, "")
 
 
 def _use_shorthand(draft: Draft, find_zizo: FindZizo) -> None:

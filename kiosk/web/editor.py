@@ -10,7 +10,10 @@ from kiosk.station.corrections import Correction
 from kiosk.station.order import MAX_COPIES, Order
 from kiosk.station.orders import order_for
 from kiosk.station.resolution import Edition, Resolution
+from kiosk.text import one_line
 from kiosk.web.drafts import Draft
+
+MAX_TITLE = 200
 
 
 @dataclass
@@ -39,7 +42,8 @@ class Editor:
         """The edition with the label as it now stands."""
         if self.found:
             return replace(self.found.editions[0], label=self.draft.label)
-        return Edition(self.draft.label, "local", title=self.form.get("title", "").strip())
+        title = one_line(self.form.get("title", ""))[:MAX_TITLE]
+        return Edition(self.draft.label, "local", title=title)
 
     def order(self, settings: Settings) -> Order:
         resolution = Resolution("ready", self.code, (self.edition,))

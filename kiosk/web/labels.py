@@ -73,7 +73,7 @@ def new() -> ResponseReturnValue:
 
 def _context() -> dict[str, Any]:
     status = site().ask("status")
-    profile = request.args.get("profile") or status["profile"]
+    profile = request.form.get("profile") or request.args.get("profile") or status["profile"]
     if profile not in site().settings.all_profiles:
         abort(404)
     style = style_for(site().settings, profile)

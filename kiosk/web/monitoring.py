@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing
+from datetime import date
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from kiosk.station.journal import Journal
 from kiosk.web.password import TooManyAttempts
 from kiosk.web.site import site
 
-# Each name gets the prefix etiket_. One that ends in _total is a counter, the others are gauges.
+# All are gauges, and each name gets the prefix etiket_.
 METRICS = {
     "light": "1 for the state that the light shows, 0 for the others.",
     "scanners": "Scanners and keyboards being read.",
@@ -25,7 +26,7 @@ METRICS = {
     "printer_faults": "Faults that the printer reports.",
     "jobs_waiting": "Jobs that wait for a printer.",
     "jobs_held": "Jobs that wait for a person to print or drop them.",
-    "labels_printed_total": "Labels printed.",
+    "labels_today": "Labels printed today.",
     "misses": "Scanned codes that the catalogue does not have.",
     "catalogue_records": "Records in the catalogue.",
     "catalogue_updated_timestamp_seconds": "When the catalogue was last updated.",
@@ -65,8 +66,7 @@ def metrics() -> Response:
     samples = list(_samples(site().ask("status")))
     lines = []
     for name, meaning in METRICS.items():
-        kind = "counter" if name.endswith("_total") else "gauge"
-        lines += [f"# HELP etiket_{name} {meaning}", f"# TYPE etiket_{name} {kind}"]
+        lines += [f"# HELP etiket_{name} {meaning}", f"# TYPE etiket_{name} gauge"]
         lines += [
             f"etiket_{name}{_labels(labels)} {+value}"
             for of, labels, value in samples
@@ -100,10 +100,10 @@ def _samples(status: Mapping[str, Any]) -> Iterator[Sample]:
     yield "jobs_held", {}, status["queue"]["held"]
     printed = dict.fromkeys(site().settings.all_profiles, 0)
     with Journal(site().data_dir) as journal:
-        for count in journal.counts():
-            printed[count.profile] = printed.get(count.profile, 0) + count.labels
+        today = date.today().isoformat()
+        printed |= {each.profile: each.labels for each in journal.counts() if each.day == today}
     for profile, labels in printed.items():
-        yield "labels_printed_total", {"profile": profile}, labels
+        yield "labels_today", {"profile": profile}, labels
     with closing(Misses(site().data_dir)) as misses:
         yield "misses", {}, len(misses.list())
     yield "catalogue_records", {}, status["catalogue"]["records"]

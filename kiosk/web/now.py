@@ -27,7 +27,7 @@ from kiosk.web.sessions import Notice
 from kiosk.web.site import site
 from kiosk.web.texts import language, say
 
-SCANS_SHOWN = 15
+SCANS_SHOWN = 12
 HELD_SHOWN = 20
 
 # The colour of the light at rest, and of what became of a scan.
@@ -44,7 +44,6 @@ OUTCOMES = {
     "done": "good",
     "check": "warn",
     "held": "warn",
-    "question": "ask",
     "not_found": "bad",
     "refused": "bad",
     "fault": "bad",
@@ -129,7 +128,9 @@ def _back() -> ResponseReturnValue:
 
 
 def _state() -> dict[str, Any]:
-    status, scans = site().ask("status"), site().ask("recent")[:SCANS_SHOWN]
+    status = site().ask("status")
+    # A question has its own place on the page while it is open, and its outcome is listed after.
+    scans = [scan for scan in site().ask("recent") if scan["outcome"] != "question"][:SCANS_SHOWN]
     held = []
     if status["queue"]["held"] or any(scan["outcome"] in _UNSETTLED for scan in scans):
         with Journal(site().data_dir) as journal:
@@ -139,15 +140,11 @@ def _state() -> dict[str, Any]:
                     scan["outcome"] = _JOB_OUTCOMES.get(job.state, "waiting")
     for scan in scans:
         scan["is_book"] = scan["code"].isdecimal() and not is_card_code(scan["code"])
-        # That text is about cards; here a held label has buttons.
-        scan["messages"] = [each for each in scan["messages"] if each != Message("held").to_json()]
-    catalogue = CatalogueInfo(
-        **{f.name: status["catalogue"][f.name] for f in fields(CatalogueInfo)}
-    )
-    stale_days = site().settings.sync.stale_days
+        scan["reasons"] = _in_words(scan["messages"])
     return {
         "status": status,
-        "catalogue_is_poor": bool(catalogue_problems(catalogue, stale_days, time.time())),
+        "problems": _in_words(status["problems"]) + [say("held_below")] * bool(held),
+        "catalogue_is_poor": _is_poor(status["catalogue"]),
         "dpi": printer_dpi(status),
         "held": held,
         "scans": scans,
@@ -156,3 +153,13 @@ def _state() -> dict[str, Any]:
         "rolls": ROLL_NAMES,
         "max_text": MAX_TEXT,
     }
+
+
+def _in_words(messages: list[dict[str, str]]) -> list[str]:
+    """Without the one that says which cards settle a held label: here it has buttons."""
+    return [each[language()] for each in messages if each != Message("held").to_json()]
+
+
+def _is_poor(catalogue: dict[str, Any]) -> bool:
+    info = CatalogueInfo(**{each.name: catalogue[each.name] for each in fields(CatalogueInfo)})
+    return bool(catalogue_problems(info, site().settings.sync.stale_days, time.time()))

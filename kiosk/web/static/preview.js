@@ -36,6 +36,8 @@ function schedule() {
   timer = setTimeout(preview, PAUSE_MS);
 }
 
+// So that the next scan or ISBN replaces this one.
+document.getElementById("find")?.addEventListener("focus", (event) => event.target.select());
 form.addEventListener("input", schedule);
 form.addEventListener("submit", (event) => {
   if (event.submitter?.value === "preview") {
