@@ -22,11 +22,12 @@ _POLL_SECONDS = 0.002
 _RESERVE_BYTES = 64 * 2**20
 _RESERVE_SHARE = 0.05
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+_LOG_BYTES = 16 * 2**20
 _PRAGMAS = (
     # In WAL mode a power cut can then lose the last batches, but never part of one.
     "synchronous = normal",
-    "wal_autocheckpoint = 4000",
-    f"journal_size_limit = {32 * 2**20}",
+    "wal_autocheckpoint = 0",
+    f"journal_size_limit = {_LOG_BYTES}",
 )
 _WRITER_CACHE_KIB = 16_000
 
@@ -68,7 +69,7 @@ class CatalogueFile:
         """The database to query. While there is no file, it is an empty one in memory."""
         reader = self._reader
         with reader.lock, self._explained(reader):
-            inode = self._inode()
+            inode = self.inode()
             if not reader.db or reader.inode != inode:
                 reader.close()
                 reader.db, reader.inode = self._open_to_read(inode), inode
@@ -78,18 +79,18 @@ class CatalogueFile:
     def writing(self) -> Iterator[Database]:
         """One transaction. Keep it short: other writers wait for it."""
         writer = self._writer
-        with writer.lock, self._explained(writer), self._turn():
-            if not writer.db or writer.inode != self._inode():
-                writer.close()
-                writer.db = self._open_to_write()
-                writer.inode = self._inode()
-            writer.db.execute("begin immediate")
-            try:
-                yield writer.db
-                writer.db.conn.commit()
-            except BaseException:
-                writer.db.conn.rollback()
-                raise
+        with writer.lock, self._explained(writer):
+            with self._turn():
+                if not writer.db or writer.inode != self.inode():
+                    writer.close()
+                    writer.db = self._open_to_write()
+                    writer.inode = self.inode()
+                writer.db.execute("begin immediate")
+                with writer.db.conn:
+                    yield writer.db
+            # Emptying the log takes seconds on an SD card, so it is done outside the turn.
+            if _size(self._files()[1]) > _LOG_BYTES:
+                writer.db.execute("pragma wal_checkpoint(passive)")
 
     def let_others_write(self) -> None:
         """Pause between two transactions, long enough for a waiting writer to take its turn."""
@@ -104,11 +105,7 @@ class CatalogueFile:
 
     def size(self) -> int:
         """Bytes on disk, the write-ahead log included."""
-        total = 0
-        for path in self._files():
-            with contextlib.suppress(OSError):
-                total += path.stat().st_size
-        return total
+        return sum(map(_size, self._files()))
 
     def known_damage(self) -> str:
         """The message about damage that any process has met in this file, or ""."""
@@ -117,11 +114,10 @@ class CatalogueFile:
     def forget_damage(self) -> None:
         self._note.unlink(missing_ok=True)
 
-    def remove(self) -> None:
-        """Delete the file, unless another process has just put a new one in its place."""
-        inode = self._inode()
+    def remove(self, inode: int | None) -> None:
+        """Delete that file, unless another process has since put a new one in its place."""
         with self._writer.lock, self._explained(self._writer), self._turn():
-            if self._inode() == inode:
+            if self.inode() == inode:
                 self._remove_files()
         self.close()
 
@@ -136,7 +132,8 @@ class CatalogueFile:
         for path in (*self._files(), self._note):
             path.unlink(missing_ok=True)
 
-    def _inode(self) -> int | None:
+    def inode(self) -> int | None:
+        """Tells one file of this name from the next. None while there is no file."""
         try:
             return self.path.stat().st_ino
         except FileNotFoundError:
@@ -163,6 +160,10 @@ class CatalogueFile:
     def _connect(self, uri: str) -> Database:
         connection = sqlite3.connect(uri, BUSY_SECONDS, check_same_thread=False, uri=True)
         return Database(connection, execute_plugins=False)
+
+    def has_our_tables(self, db: Database) -> bool:
+        with contextlib.closing(self._migrated(self._connect(":memory:"))) as fresh:
+            return set(fresh.schema.splitlines()) <= set(db.schema.splitlines())
 
     def _migrated(self, db: Database) -> Database:
         db.enable_wal()
@@ -219,6 +220,13 @@ class CatalogueFile:
             f"The disk that holds {self.path} is full. What was stored so far is kept. "
             "Make room, then import or sync again."
         )
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0
 
 
 def _try_lock(descriptor: int) -> bool:

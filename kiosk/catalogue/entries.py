@@ -99,7 +99,7 @@ def entry_of(record: FlatRecord, deleted: bool = False) -> Entry | None:
     if not number.isalnum():
         number = one_line(number)
     stamp, rough = _stamp(changed), "-" in changed
-    if deleted or leader[5] == "d":
+    if deleted or leader[5] == "d" or "DEL" in record.tags:
         state = State.DROPPED if record.first("STA") == _DROPPED_STATUS else State.DELETED
         number = number or _made_up_number(_trim(record)[0])
         return Entry(number, stamp, rough, state, bytearray(), {}, "", [])

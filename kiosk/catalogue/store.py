@@ -168,10 +168,11 @@ class Catalogue:
         problem = self.info().problem
         if not problem or problem != self.file.damage_message():
             return ""
+        inode = self.file.inode()
         try:
             self._check_everything()
         except CatalogueDamaged:
-            self.file.remove()
+            self.file.remove(inode)
             return f"{self.file.path} was damaged, so an empty one replaces it. Load it in full."
         self.file.forget_damage()  # Someone has put a good copy in its place.
         return ""
@@ -181,7 +182,7 @@ class Catalogue:
             if db.execute("pragma integrity_check(1)").fetchall() != [("ok",)]:
                 raise BadRow
             sources = db.execute("select name from sources").fetchall()
-            if not db.execute("select * from totals").fetchall():
+            if not (self.file.has_our_tables(db) and db["totals"].count):
                 raise BadRow
             for row in db.execute(f"select {rows.COLUMNS} from records"):
                 rows.checked(row)

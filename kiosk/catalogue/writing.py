@@ -28,7 +28,7 @@ def store(file: CatalogueFile, entries: list[Entry], source: str) -> Counter[Out
         batch = _Batch(db, entries, source)
         outcomes = Counter(map(batch.apply, entries))
         waiting = batch.write()
-        _learn_zizo(db, {field: None for entry in entries for field in entry.zizo})
+        _learn_zizo(db, batch.zizo)
     if waiting > _MOST_NEW_CODES:
         _move_new_codes(file)
     return outcomes
@@ -65,9 +65,10 @@ class _Batch:
         self.before: dict[str, tuple[Any, ...]] = {row[_ID]: row for row in found}
         self.rows = dict(self.before)
         self.codes: list[tuple[int, int]] = []
+        self.zizo: list[str] = []
 
     def apply(self, entry: Entry) -> Outcome:
-        number, stamp, _, state, data, codes, vlacc, _ = entry
+        number, stamp, _, state, data, codes, vlacc, zizo = entry
         changed, was_findable = self.now, False
         if (old := self.rows.get(number)) is None:
             key = self.last_key = self.last_key + 1
@@ -83,6 +84,7 @@ class _Batch:
                 state = _DELETED
             if (stamp, state, vlacc, data) == (old[_STAMP], old[_STATE], old[_VLACC], old[_DATA]):
                 changed, codes = old[_CHANGED], {}
+        self.zizo += zizo
         crc = zlib.crc32(data)
         self.rows[number] = (key, number, stamp, int(state), self.load, changed, vlacc, crc, data)
         # Codes that a record loses stay in the index: a look-up checks the record itself.
@@ -131,8 +133,9 @@ def _is_older(entry: Entry, old: tuple[Any, ...]) -> bool:
     return bool(entry.stamp < old[_STAMP])
 
 
-def _learn_zizo(db: Database, fields: dict[str, None]) -> None:
-    worded = (field for field in fields if subfield(field, "y") or subfield(field, "x"))
+def _learn_zizo(db: Database, fields: list[str]) -> None:
+    distinct = reversed(dict.fromkeys(reversed(fields)))  # Each in its last place.
+    worded = (field for field in distinct if subfield(field, "y") or subfield(field, "x"))
     db.conn.executemany(
         "insert into zizo values (?, ?) on conflict (code) "
         "do update set field = excluded.field where field != excluded.field",

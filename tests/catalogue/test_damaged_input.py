@@ -142,11 +142,10 @@ def test_an_archive_that_fails_its_checksum_gives_no_records():
 SEEDS = [write([*BOOKS, book(4)]) for write in WRITERS]
 SEEDS += [gzip.compress(SEEDS[0]), zipped(a=SEEDS[1], b=SEEDS[4])]
 TOKENS = [
-    *(
-        b"\x1d \x1e \x1f \x1b \x1b$1 \x1b( \0 \xff \xe2 \xc3\x83\xc2 \xef\xbb\xbf \\ { } [ ]".split()
-    ),
-    *(b'" < > & &#0; <!-- <record> </record> "leader": "fields": null =LDR $ $$ 99999'.split()),
-    *["²".encode(), "٣".encode(), b"{acute}", b"\n", b"\r", b"\n\n"],
+    *b"\x1d \x1e \x1f \x1b \x1b$1 \x1b( \0 \xff \xe2 \xc3\x83\xc2 \xef\xbb\xbf".split(),
+    *b'" < > & &#0; <!-- <record> </record> "leader": "fields": null =LDR $ $$ 99999'.split(),
+    *"² ٣ {acute} \\ { } [ ]".encode().split(),
+    *[b"\n", b"\r", b"\n\n"],
 ]
 
 

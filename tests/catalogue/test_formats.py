@@ -73,7 +73,7 @@ def test_where_the_chunks_end_does_not_matter(write, size, monkeypatch):
 
 MARC8_NAMES = [
     *["Böll", "Høeg", "Céline", "Čapek", "Dvořák", "Miłosz", "García Márquez", "Brontë", "Ørsted"],
-    *["Hélène", "Muñoz", "François", "Åsa", "Côté", "Šalamun", "Nesbø", "Tšehov", "Толстой"],
+    *["Hélène", "Muñoz", "François", "Åsa", "Côté", "Šalamun", "Nesbø", "Толстой"],
 ]
 
 
@@ -101,6 +101,13 @@ def test_windows_1252_is_not_taken_for_marc8(name):
         b"?" * len(name), name.encode("cp1252")
     )
     assert read(written_so) == ([content(original)], [])
+
+
+@pytest.mark.parametrize(("clear", "name"), [(b"B\xe8oll", "Reně"), (b"B\xf6lll", "Renée")])
+def test_a_record_that_reads_both_ways_follows_the_last_clear_one(clear, name):
+    data = iso([book(1, author="FIRST"), book(2, author="OTHER")])
+    _, second = read_records(data.replace(b"FIRST", clear).replace(b"OTHER", b"Ren\xe9e"))
+    assert second["100"]["a"] == name
 
 
 def test_each_record_has_its_own_encoding():

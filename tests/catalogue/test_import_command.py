@@ -8,10 +8,14 @@ from tests.catalogue.samples import book, iso, record, signatures
 from tests.support import EXAMPLES
 
 
+def counts(*numbers):
+    return dict(zip(["read", "stored", "deleted", "skipped", "rejected"], numbers, strict=True))
+
+
 def test_json(etiket):
     result = etiket("import", EXAMPLES, "--json")
     assert (result.exit_code, result.stderr) == (0, "")
-    assert json.loads(result.stdout) == dict(read=30, stored=30, deleted=0, skipped=0, rejected=0)
+    assert json.loads(result.stdout) == counts(30, 30, 0, 0, 0)
 
 
 def test_bad_files_and_records_are_reported_and_the_rest_is_stored(etiket, tmp_path, catalogue):
@@ -20,7 +24,7 @@ def test_bad_files_and_records_are_reported_and_the_rest_is_stored(etiket, tmp_p
     files = [tmp_path / "missing", tmp_path / "notes.txt", tmp_path, tmp_path / "cut.mrc"]
     result = etiket("import", *files, "--json")
     assert result.exit_code == 1
-    assert json.loads(result.stdout) == dict(read=2, stored=1, deleted=0, skipped=0, rejected=1)
+    assert json.loads(result.stdout) == counts(2, 1, 0, 0, 1)
     causes = ["No such file", "not a catalogue", "Is a directory", "cut.mrc: record 2 (byte"]
     assert all(map(str.__contains__, result.stderr.splitlines(), causes))
     assert signatures(catalogue, 1) == ["BOLL"]
@@ -45,7 +49,7 @@ def test_from_a_pipe_with_a_bar_on_the_terminal(data_dir):
         run.stdin.write(EXAMPLES.read_bytes())
         run.stdin.close()
         shown = b""
-        with open(screen, "rb", buffering=0) as file, contextlib.suppress(OSError):
+        with os.fdopen(screen, "rb", buffering=0) as file, contextlib.suppress(OSError):
             while more := file.read(4096):
                 shown += more
         assert json.loads(run.stdout.read())["stored"] == 30

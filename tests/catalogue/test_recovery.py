@@ -1,3 +1,4 @@
+import contextlib
 import random
 import resource
 import shutil
@@ -54,6 +55,27 @@ def test_an_import_that_runs_into_damage_starts_again(filled, etiket, tmp_path, 
     result = etiket("import", tmp_path / "all.mrc")
     assert (result.exit_code, "was damaged" in result.stderr) == (0, True)
     assert all(signatures(catalogue, n) for n in range(300))
+
+
+def test_random_damage_never_gives_a_wrong_record_or_a_crash(tmp_path):
+    books, rng = iso([book(n, f"S{n}") for n in range(60)]), random.Random(1)
+    with Catalogue(tmp_path) as catalogue:
+        import_file(catalogue, books)
+    good = (tmp_path / "catalogue.db").read_bytes()
+    in_use = [at for at, byte in enumerate(good) if byte]
+    for _ in range(150):
+        data = bytearray(good)
+        for at in rng.sample(in_use, rng.choice([1, 10, 40])):
+            data[at] ^= 1 << rng.randrange(8)
+        (tmp_path / "catalogue.db").write_bytes(data)
+        with Catalogue(tmp_path) as catalogue:
+            catalogue.info()
+            for n in range(0, 60, 4):
+                with contextlib.suppress(EtiketError):
+                    assert signatures(catalogue, n) in ([], [f"S{n}"])
+            with contextlib.suppress(EtiketError):
+                import_file(catalogue, books)
+            catalogue.recover()
 
 
 def test_a_good_copy_put_in_its_place_is_kept(filled, catalogue):

@@ -1,5 +1,6 @@
 """What every reader yields: a record with its subfields not yet parsed, or news of damage."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -124,7 +125,8 @@ def mended(leader: str, tags: list[str], fields: list[str]) -> FlatRecord:
         if "008" in tags and (fixed := fields[tags.index("008")])[:1].isalpha():
             fields[tags.index("008")] = f"      {fixed:34}"
     elif len(leader) != 24:
-        leader = leader.strip("\t\n")[:24] if leader[:5].isdigit() else ""
+        start = re.search("[0-9 ]{5}[a-z].{0,18}", leader)
+        leader = start[0] if start else ""
         leader += PLAIN_LEADER[len(leader) :]
     return FlatRecord(leader, tags, fields)
 
