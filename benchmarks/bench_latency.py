@@ -1,0 +1,149 @@
+"""From a scan to the printer: at rest, during a full sync, and with the page in use.
+
+The daemon reads a serial scanner on a pty, holds 20,000 records, journals to disk and prints ZPL
+to the unpaced simulator, so the wire hides nothing. Each figure is over 300 different books, 50 ms
+apart, after 300 that warm the fonts and the printer's RAM. The peer is one run of glabels-3-batch
+for a 2*4 label with a pictogram and three lines of text. The sync is a full load of 340,000
+records from a folder; the page is polled ten times as often as an open one.
+"""
+
+import re
+import shutil
+import socket
+import subprocess
+import tempfile
+import threading
+import time
+from base64 import b64encode
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from html import unescape
+from io import BytesIO
+from itertools import count
+from pathlib import Path
+from statistics import median
+
+import httpx2
+
+from benchmarks import report
+from benchmarks.records import isbn, write_iso
+from benchmarks.station import RunningStation, fill_catalogue, running_station
+from icons import pictogram
+from kiosk.station.cards import Card
+
+SCANS = 300
+PASSWORD = "benchmark-password"
+
+_TEXT = """<Object-text x="2pt" y="{y}pt" w="52pt" h="14pt" justify="Center" auto_shrink="True"
+ a0="1" a1="0" a2="0" a3="1" a4="0" a5="0"><Span color="0x000000ff" font_family="Sans"
+ font_size="10" font_weight="Bold" font_italic="False" line_spacing="1">{text}</Span>
+</Object-text>"""
+_DOCUMENT = """<?xml version="1.0"?>
+<Glabels-document xmlns="http://glabels.org/xmlns/3.0/">
+<Template brand="Etiket" part="2x4" size="Other" width="57pt" height="113pt" description="2*4">
+<Label-rectangle id="0" width="57pt" height="113pt" round="0pt" x_waste="0pt" y_waste="0pt">
+<Layout nx="1" ny="1" x0="0pt" y0="0pt" dx="57pt" dy="113pt"/></Label-rectangle></Template>
+<Objects id="0" rotate="False">{texts}<Object-image x="10pt" y="22pt" w="36pt" h="36pt"
+ src="icon.png" a0="1" a1="0" a2="0" a3="1" a4="0" a5="0"/></Objects>
+<Data><File name="icon.png" format="PNG" encoding="Base64">{icon}</File></Data>
+</Glabels-document>"""
+
+
+def main() -> None:
+    books = (isbn(number) for number in count())
+    with tempfile.TemporaryDirectory() as name:
+        data_dir = Path(name)
+        fill_catalogue(data_dir, 20_000)
+        (data_dir / "feed").mkdir()
+        source = f'[[source]]\nkind = "folder"\npath = "{data_dir / "feed"}"\n'
+        with running_station(data_dir, source) as station:
+            cold = _scans(station, books)
+            first_byte, label = _scans(station, books)
+            report.note("first byte, first 300 scans after a start", _spread(cold[0]))
+            report.note("first byte", _spread(first_byte))
+            report.note("label out", _spread(label))
+            _against_glabels(median(first_byte), data_dir)
+            _compare("during a full sync", _during_sync(station, books), label)
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            listen = f"127.0.0.1:{free.getsockname()[1]}"
+        page = f'[web]\nlisten = "{listen}"\npassword = "{PASSWORD}"\n'
+        with running_station(data_dir, page) as station:
+            _scans(station, books)
+            _compare("with the page in use", _with_page(station, books, listen), label)
+
+
+def _scans(
+    station: RunningStation, books: Iterator[str], go_on: Callable[[], bool] = lambda: True
+) -> tuple[list[float], list[float]]:
+    timings = []
+    while len(timings) < SCANS and go_on():
+        timings.append(station.timed_scan(next(books)))
+        time.sleep(0.05)
+    return [first for first, _ in timings], [out for _, out in timings]
+
+
+def _spread(seconds: list[float]) -> str:
+    return f"median {median(seconds) * 1e3:.1f} ms, p99 {report.p99(seconds) * 1e3:.1f} ms"
+
+
+def _compare(when: str, busy: list[float], at_rest: list[float]) -> None:
+    detail = f"{_spread(busy)}, {len(busy)} scans"
+    report.at_most(f"label out {when} / at rest", median(busy) / median(at_rest), 2, detail)
+
+
+def _against_glabels(ours: float, folder: Path) -> None:
+    if not shutil.which("glabels-3-batch"):
+        raise SystemExit("The peer is missing: sudo apt install glabels")
+    png = BytesIO()
+    icon = pictogram("BG1030", 100)
+    assert icon
+    icon.save(png, "PNG")
+    lines = ((4, "ENGELS"), (62, "toneel"), (92, "MILL"))
+    texts = "".join(_TEXT.format(y=y, text=text) for y, text in lines)
+    document, pdf = folder / "label.glabels", folder / "label.pdf"
+    document.write_text(_DOCUMENT.format(texts=texts, icon=b64encode(png.getvalue()).decode()))
+    times = []
+    for _ in range(30):
+        start = time.perf_counter()
+        subprocess.run(["glabels-3-batch", "-o", pdf, document], check=True, capture_output=True)
+        times.append(time.perf_counter() - start)
+    assert b"/Image" in pdf.read_bytes(), "glabels did not draw the label"
+    peer = median(times)
+    report.at_most("first byte / glabels-3-batch", ours / peer, 0.25, f"peer {peer * 1e3:.0f} ms")
+
+
+def _during_sync(station: RunningStation, books: Iterator[str]) -> list[float]:
+    dump = station.data_dir / "full.mrc"
+    write_iso(dump, 340_000)
+    dump.rename(station.data_dir / "feed/full.mrc")
+    before = station.status()["catalogue"]["records"]
+    station.send(Card("sync").code)
+    while station.status()["catalogue"]["records"] == before:
+        time.sleep(0.1)
+    return _scans(station, books, go_on=lambda: station.status()["syncing"])[1]
+
+
+def _with_page(station: RunningStation, books: Iterator[str], listen: str) -> list[float]:
+    done = threading.Event()
+    with httpx2.Client(base_url=f"http://{listen}", trust_env=False) as browser:
+        token = re.search(r'name="csrf" value="([^"]+)"', browser.get("/login").text)
+        assert token
+        browser.post("/login", data={"password": PASSWORD, "csrf": token[1]})
+
+        def watch() -> int:
+            pictures: set[str] = set()
+            while not done.wait(0.1):
+                page = browser.get("/live").raise_for_status().text
+                for source in set(re.findall(r'src="(/[^"]+)"', page)) - pictures:
+                    browser.get(unescape(source)).raise_for_status()
+                    pictures.add(source)
+            return len(pictures)
+
+        with ThreadPoolExecutor(1) as thread:
+            watching = thread.submit(watch)
+            try:
+                timings = _scans(station, books)[1]
+            finally:
+                done.set()
+            assert watching.result(), "the page showed no label"
+    return timings
