@@ -63,6 +63,7 @@ def main() -> None:
         _report_time(runs, count)
         on_disk = sum(path.stat().st_size for path in large.data_dir.iterdir())
         report.at_most("cache bytes a title", on_disk / count, 500, f"{on_disk / 1e6:,.0f} MB")
+        file.unlink()
         _report_look_ups(large.data_dir, count, runs[SMALL_SIZE].data_dir)
 
 
@@ -86,6 +87,10 @@ def _report_time(runs: dict[int, Run], count: int) -> None:
 
 
 def _report_look_ups(large_dir: Path, count: int, small_dir: Path) -> None:
+    for path in (*large_dir.iterdir(), *small_dir.iterdir()):
+        with path.open("rb") as file:
+            while file.read(2**20):  # Into the page cache, so that the disk is not what is timed.
+                pass
     choose = random.Random(1).randrange
     with Catalogue(large_dir) as large, Catalogue(small_dir) as small:
         pairs = [

@@ -13,11 +13,14 @@ from kiosk.catalogue.formats.record import SUBFIELD, FlatRecord, subfield
 from kiosk.catalogue.merging import merge
 from kiosk.catalogue.winob import LOCAL_PREFIX
 
+Row = tuple[Any, ...]
+
 COLUMNS = "id, stamp, state, data, vlacc, crc"
+_LIVE = f"state < {State.DELETED.value}"
 _SLICE_ROWS = 4_000
 
 
-def checked(row: tuple[Any, ...]) -> FlatRecord:
+def checked(row: Row) -> FlatRecord:
     """The record in a row of COLUMNS."""
     number, stamp, state, data, vlacc, crc = row
     if not (isinstance(data, bytes) and zlib.crc32(data) == crc):
@@ -27,25 +30,26 @@ def checked(row: tuple[Any, ...]) -> FlatRecord:
     return record_of(number, stamp, state, data, vlacc)
 
 
-def titles_with(db: Database, code: int) -> list[str]:
-    """The numbers of the titles that have this barcode, or once had it."""
-    rows = db.execute(
-        """select distinct coalesce(vlacc, id) from records where key in (
+def titles_with(db: Database, code: int) -> list[FlatRecord]:
+    """The titles that have this barcode, or once had it, in order of their numbers."""
+    found = db.execute(
+        f"""select {COLUMNS} from records where {_LIVE} and key in (
             select key from codes where code = :code
             union all select key from new_codes where code = :code
-        ) order by 1""",
+        )""",
         {"code": code},
     )
-    return [number for (number,) in rows]
+    # A Vlacc row is at hand already, which saves a trip through the large index of numbers.
+    own = {row[4] or row[0]: row for row in found}
+    titles = (title(db, number, None if row[4] else row) for number, row in own.items())
+    return sorted(filter(None, titles), key=lambda record: record.first("001"))
 
 
-def title(db: Database, number: str) -> FlatRecord | None:
+def title(db: Database, number: str, row: Row | None = None) -> FlatRecord | None:
     """The record with this number, merged with each WINOB record that was copied from it."""
-    rows = db.execute(
-        f"select {COLUMNS} from records where (id = :id or vlacc = :id) and state < :gone "
-        "order by vlacc is not null, id",
-        {"id": number, "gone": State.DELETED.value},
-    ).fetchall()
+    select = f"select {COLUMNS} from records where {_LIVE} and"
+    rows = [row] if row else db.execute(f"{select} id = ?", [number]).fetchall()
+    rows += sorted(db.execute(f"{select} vlacc = ?", [number]), key=lambda local: str(local[0]))
     if not rows:
         return None
     records = [checked(row) for row in rows]

@@ -67,11 +67,11 @@ class Catalogue:
         if not (len(code) == 13 and code.isdecimal()):
             return []
         with self.file.reading() as db:
-            titles = [rows.title(db, number) for number in rows.titles_with(db, int(code))]
+            titles = rows.titles_with(db, int(code))
         matches = [
             Match(title.to_pymarc(), codes[code])
             for title in titles
-            if title and code in (codes := codes_of(title))
+            if code in (codes := codes_of(title))
         ]
         if not matches and (damage := self.file.known_damage()):
             raise CatalogueDamaged(damage)
