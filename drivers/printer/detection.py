@@ -2,16 +2,18 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 
 from drivers.printer import ports
 from drivers.printer.languages import LANGUAGES
-from drivers.printer.port import Port, PortError, Stalled
+from drivers.printer.port import XOFF, XON, Port, PortError, Stalled
 from drivers.printer.printer import Identity
 from drivers.printer.settings import LanguageName, PrinterSettings
-from drivers.printer.status import Timing
+from drivers.printer.status import REMEDIES, Fault, Status, Timing
 
 BAUD_RATES = (9600, 115200, 19200, 38400, 57600)
+LONGEST_PAUSE = 120
 NOT_FOUND = (
     "No printer was found. Plug it in and switch it on. For one that never answers, or is on a "
     "built-in serial port, set device and language under [[printer]]."
@@ -34,48 +36,49 @@ class Finder:
         tick: Callable[[], None] = lambda: None,
     ) -> None:
         self._settings, self._timing, self._reserved, self._tick = settings, timing, reserved, tick
-        self._searched: dict[str, float] = {}
+        # For each port that gave no answer: when to search it again, and the pause until then.
+        self._fruitless: dict[str, tuple[float, float]] = {}
 
-    def open(self, known: Identity | None) -> tuple[Port, Identity]:
-        """The open port and what is on it, trying `known` first. Raises PortError."""
-        settings = self._settings
-        if settings.device != "auto":
-            return self._open(ports.Candidate(settings.device), known, named=True)
+    def open(self, known: Identity | None = None, *, dirty: bool = False) -> tuple[Port, Identity]:
+        """The open port and what is on it, trying `known` first. Raises PortError.
+
+        `dirty`: the known printer may be in the middle of a job.
+        """
+        if self._settings.device != "auto":
+            return self._open(ports.Candidate(self._settings.device), known, dirty)
         reserved = list(self._reserved())
         free = [each for each in ports.candidates() if not ports.is_among(each.path, reserved)]
         free.sort(key=lambda each: not (known and known.device == each.path))
-        self._searched = {each.path: self._searched.get(each.path, 0) for each in free}
+        for gone in self._fruitless.keys() - {each.path for each in free}:
+            del self._fruitless[gone]
         problem = PortError(NOT_FOUND)
-        for candidate in free:
-            try:
-                return self._open(candidate, known, named=False)
-            except PortError as error:
-                problem = problem if str(error) == NOT_FOUND else error
+        for each in free:
+            if each.language or (known and known.device == each.path) or self.is_due(each.path):
+                try:
+                    return self._open(each, known, dirty)
+                except PortError as error:
+                    problem = problem if str(error) == NOT_FOUND else error
         raise problem
 
-    def search_is_due(self, path: str) -> bool:
-        """Whether a port that gives no answer should be searched again, by opening it anew."""
-        return self._settings.detects and time.monotonic() >= self._searched.get(path, 0)
+    def is_due(self, path: str) -> bool:
+        """Whether opening this port would search it. Fruitless searches get further apart."""
+        return self._settings.detects and time.monotonic() >= self._fruitless.get(path, (0, 0))[0]
 
     def _open(
-        self, candidate: ports.Candidate, known: Identity | None, *, named: bool
+        self, candidate: ports.Candidate, known: Identity | None, dirty: bool
     ) -> tuple[Port, Identity]:
         settings, path = self._settings, candidate.path
-        known_here = known if known and known.device == path else None
-        if not (named or known_here or candidate.language or self.search_is_due(path)):
-            raise PortError(NOT_FOUND)
+        language = candidate.language if settings.language == "auto" else settings.language
         port = Port(path, settings, self._timing, self._tick)
         try:
-            language = candidate.language if settings.language == "auto" else settings.language
-            assumed = known_here or Identity(path, language or "zpl", settings.baud, settings.dpi)
-            found = None
+            identity = None
             if settings.detects and settings.answers != "never" and port.readable:
-                found = self._search(port, language, known)
-            if found and (assumed.language, assumed.baud) == (found.language, found.baud):
-                found.proves = assumed.proves
-            if not (found or named or candidate.language):
+                identity = self._recognise(port, known, dirty) or self._search(port, language)
+            if not identity and settings.device == "auto" and not candidate.language:
                 raise PortError(NOT_FOUND)
-            identity = found or replace(assumed)
+            if not identity and known and known.device == path:
+                identity = replace(known)
+            identity = identity or Identity(path, language or "zpl", settings.baud, settings.dpi)
             identity.answers |= settings.answers == "always"
             port.set_baud(identity.baud)
         except BaseException:
@@ -83,26 +86,33 @@ class Finder:
             raise
         return port, identity
 
-    def _search(
-        self, port: Port, language: LanguageName | None, known: Identity | None
-    ) -> Identity | None:
-        guesses: list[Guess] = []
-        if known and known.answers and language in (None, known.language):
-            guesses.append((known.language, known.baud))
-            port.set_baud(known.baud)
-            if known.device == port.path and not self._speaks(port, known.language):
-                # It may be waiting for the rest of an image, and would swallow every query.
-                port.write(LANGUAGES[known.language].padding, urgent=True)
-        if self.search_is_due(port.path) or not guesses:
-            guesses += self._guesses(language, port.is_serial)
-        for name, baud in dict.fromkeys(guesses):
-            port.set_baud(baud)
-            if self._speaks(port, name):
-                self._searched[port.path] = 0
-                dpi = LANGUAGES[name](port).resolution() or self._settings.dpi
-                return Identity(port.path, name, baud, dpi, answers=True)
-        if self.search_is_due(port.path):
-            self._searched[port.path] = time.monotonic() + self._timing.search
+    def _recognise(self, port: Port, known: Identity | None, dirty: bool) -> Identity | None:
+        # Another port may have another kind of printer, which the search approaches with care.
+        if not (known and known.answers and known.device == port.path):
+            return None
+        port.set_baud(known.baud)
+        if dirty:
+            port.write(LANGUAGES[known.language].padding, urgent=True)
+        if not _speaks(port, known.language, self._timing.reply):
+            return None
+        self._fruitless.pop(port.path, None)
+        return replace(known, dpi=LANGUAGES[known.language](port).resolution() or known.dpi)
+
+    def _search(self, port: Port, language: LanguageName | None) -> Identity | None:
+        if not self.is_due(port.path):
+            return None
+        pause = min(self._fruitless.get(port.path, (0, 0))[1] * 2, LONGEST_PAUSE)
+        pause = pause or self._timing.search
+        self._fruitless[port.path] = time.monotonic() + pause, pause
+        for seconds in (self._timing.probe, self._timing.reply):
+            for name, baud in self._guesses(language, port.is_serial):
+                port.set_baud(baud)
+                if _speaks(port, name, seconds):
+                    del self._fruitless[port.path]
+                    dpi = LANGUAGES[name](port).resolution() or self._settings.dpi
+                    return Identity(port.path, name, baud, dpi, answers=True)
+            if not port.bytes_heard:
+                break  # Only a printer that answered too late deserves a slower round.
         return None
 
     def _guesses(self, language: LanguageName | None, is_serial: bool) -> Iterator[Guess]:
@@ -118,19 +128,34 @@ class Finder:
         for baud in others:
             yield from (("zpl", baud), ("tspl", baud), ("epl", baud))
 
-    def _speaks(self, port: Port, name: LanguageName) -> bool:
-        language = LANGUAGES[name](port)
-        # Noise can pass for a status byte once, but not twice with nothing else around it.
-        for _ in range(2):
-            port.receive()
-            port.inbox.clear()
-            try:
-                language.ask()
-            except Stalled:
-                return False
-            if language.answer(self._timing.probe) is None:
-                return False
-            if name == "zpl":
-                return True
-            port.await_quiet()
-        return not port.inbox.strip(b"\x11\x13")
+
+def _speaks(port: Port, name: LanguageName, seconds: float) -> bool:
+    language = LANGUAGES[name](port)
+    # Noise can pass for a status byte once, but not twice with nothing else around it.
+    for _ in range(2):
+        port.receive()
+        port.inbox.clear()
+        language.ask()
+        if language.answer(seconds) is None:
+            return False
+        if name == "zpl":
+            return True
+        port.await_quiet()
+    return not port.inbox.strip(XON + XOFF)
+
+
+def survey(
+    settings: PrinterSettings, reserved: Iterable[str] = ()
+) -> tuple[Identity, Status | None]:
+    """Find the printer and ask how it is, without printing. None: it gives no answer.
+
+    Raises PortError if it cannot be found or opened, as when a running station has it.
+    """
+    timing = Timing()
+    try:
+        port, identity = Finder(settings, timing, lambda: reserved).open()
+        with closing(port):
+            listens = settings.answers != "never" and port.readable
+            return identity, LANGUAGES[identity.language](port).status() if listens else None
+    except Stalled as error:
+        raise PortError(REMEDIES[Fault.BLOCKED]) from error

@@ -64,7 +64,10 @@ class Port:
         self.baud = USB_BAUD
         self._flow = settings.flow
         self._serial: serial.Serial | None = None
+        self.bytes_heard = 0
+        # When the last byte will have reached the printer, and how many followed the last query.
         self._wire_free_at = 0.0
+        self._since_query = 0
         try:
             self._fd = self._open(settings)
         except (OSError, termios.error, ValueError) as error:
@@ -129,15 +132,24 @@ class Port:
         """Send as fast as the printer allows. Urgent bytes (queries) pass an XOFF."""
         size = CHUNK if self._serial else 4096
         deadline = time.monotonic() + self.timing.stall
+        self._since_query = 0 if urgent else self._since_query + len(data)
         while data:
             blocked = not urgent and self.blocked
             if not blocked and self._queued() <= CHUNK and (sent := self._put(data[:size])):
                 data = data[sent:]
                 now = time.monotonic()
-                self._wire_free_at = max(now, self._wire_free_at) + sent * 10 / self.baud
+                self._wire_free_at = max(now, self._wire_free_at) + self.wire_seconds(sent)
                 deadline = now + self.timing.stall
             else:
-                self._pause(deadline, 0.1 if blocked else CHUNK * 5 / self.baud)
+                self._pause(deadline, 0.1 if blocked else self.wire_seconds(CHUNK // 2))
+
+    def wire_seconds(self, size: int) -> float:
+        return size * 10 / self.baud
+
+    @property
+    def backlog_seconds(self) -> float:
+        """How long the bytes that were written may still need to reach the printer."""
+        return max(0, self._wire_free_at - time.monotonic())
 
     def drain(self) -> None:
         """Wait until all that was written has left this computer."""
@@ -157,6 +169,7 @@ class Port:
         if not data:
             time.sleep(min(seconds, 0.01))  # A USB printer with nothing to say sends empty packets.
             return False
+        self.bytes_heard += len(data)
         if XON in data or XOFF in data:
             self.told_to_wait = data.rfind(XOFF) > data.rfind(XON)
         self.inbox += data if self.keeps_flow_bytes else data.translate(None, XON + XOFF)
@@ -176,7 +189,7 @@ class Port:
 
     def expect(self, reply: re.Pattern[bytes], seconds: float) -> re.Match[bytes] | None:
         """Wait for a reply, for that long after the last byte can have reached the printer."""
-        deadline = max(time.monotonic(), self._wire_free_at) + seconds
+        deadline = time.monotonic() + self.backlog_seconds + seconds
         while not (match := self.take(reply)):
             left = deadline - time.monotonic()
             if left <= 0:
@@ -184,7 +197,9 @@ class Port:
                 match = self.take(reply)
                 break
             self.receive(min(left, 1))
-        self._wire_free_at = 0
+        # A pty is faster than its baud rate: the reply shows how far the printer really is.
+        unread = self.wire_seconds(self._since_query)
+        self._wire_free_at = min(self._wire_free_at, time.monotonic() + unread)
         return match
 
     def ask(self, query: bytes, reply: re.Pattern[bytes], seconds: float) -> re.Match[bytes] | None:

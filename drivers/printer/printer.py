@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from drivers.printer.languages import LANGUAGES
 from drivers.printer.languages.base import Interrupted
 from drivers.printer.page import Page
 from drivers.printer.port import Port, Stalled
-from drivers.printer.settings import LanguageName
+from drivers.printer.settings import LanguageName, PrinterSettings
 from drivers.printer.status import Fault, Status
 
 SILENT, BLOCKED = Status((Fault.SILENT,)), Status((Fault.BLOCKED,))
@@ -41,9 +41,11 @@ class Identity:
 class _Flight:
     counter: int | None
     whole: bool  # All of it was sent, by this connection.
+    unsent: bool = False
     unbroken: bool = True  # The printer has answered every query since.
     seen_busy: bool = False
     ready_since: float | None = None
+    heard_at: float = field(default_factory=time.monotonic)
 
 
 class Printer:
@@ -52,12 +54,17 @@ class Printer:
     `dirty` says that the printer may hold half a job, from this connection or an earlier one.
     """
 
-    def __init__(self, port: Port, identity: Identity, *, dirty: bool, listens: bool) -> None:
+    def __init__(
+        self, port: Port, identity: Identity, settings: PrinterSettings, *, dirty: bool = False
+    ) -> None:
         self.port, self.identity, self.dirty = port, identity, dirty
         self.status = Status(busy=True)
+        # False until the first query has been answered, or has timed out.
+        self.examined = False
         self._language = LANGUAGES[identity.language](port)
         self._timing = port.timing
-        self._listens = listens
+        self._listens = settings.answers != "never"
+        self._dpi_unknown = settings.detects and not identity.answers
         self._flight: _Flight | None = None
         self._greeted = False
         self._proof_misses = 0
@@ -83,7 +90,7 @@ class Printer:
                 return 0 if self.ready else self._timing.poll_fault
             return self._watch_at_rest()
         except Stalled:
-            self.status = BLOCKED
+            self.status, self.examined = BLOCKED, True
         except Interrupted as interruption:
             self.status = interruption.status
         return self._timing.poll_fault
@@ -115,9 +122,12 @@ class Printer:
             self.status = BLOCKED
         except Interrupted as interruption:
             self.status = interruption.status
+            if self._flight:
+                self._flight.unsent = interruption.harmless
         else:
             assert self._flight
             self._flight.whole, self.dirty = True, False
+            self._flight.heard_at = time.monotonic() + self.port.backlog_seconds
 
     def adopt(self, counter: int | None) -> None:
         """Take over a label that an earlier connection committed, with the counter it noted."""
@@ -138,6 +148,8 @@ class Printer:
         return outcome
 
     def _judge(self, flight: _Flight) -> Outcome | None:
+        if flight.unsent:
+            return Outcome.NOT_PRINTED
         if not self.confirms:
             return Outcome.UNCONFIRMED if flight.whole else Outcome.IN_DOUBT
         if not flight.whole and flight.counter is None:
@@ -146,15 +158,16 @@ class Printer:
         if flight.whole and self._language.proved():
             self.identity.proves = True
             return Outcome.PRINTED
-        flight.unbroken &= self.status != SILENT
+        before, flight.heard_at = flight.heard_at, time.monotonic()
+        flight.unbroken &= self.status != SILENT and flight.heard_at - before < self._timing.restart
         flight.seen_busy |= self.status.busy
         if not self.status.ready:
             flight.ready_since = None
             return None
         flight.ready_since = flight.ready_since or time.monotonic()
         waited = time.monotonic() - flight.ready_since
-        restarted = self._language.restarted(self.status)
-        undisturbed = flight.whole and (flight.unbroken if restarted is None else not restarted)
+        kept = self._language.kept_job(self.status)
+        undisturbed = flight.whole and (flight.unbroken if kept is None else kept)
         if flight.counter is not None:
             return self._by_counter(flight.counter, undisturbed, waited)
         if self._language.has_proof and (self.identity.proves or not self._proof_misses):
@@ -182,9 +195,11 @@ class Printer:
 
     def _poll(self) -> None:
         port, language = self.port, self._language
-        unheard = self.status == SILENT or not self._greeted
-        if self.dirty and (unheard or self.status == BLOCKED) and not port.blocked:
-            port.write(language.padding)
+        self._greeted &= self.status != SILENT
+        unheard = not self._greeted
+        swallows = self.dirty or (self._flight and self.status == SILENT)
+        if swallows and (unheard or self.status == BLOCKED) and not port.blocked:
+            port.write(language.padding)  # It may be taking our queries for the rest of an image.
         status = language.status() if self._listens and port.readable else None
         if status and unheard:
             # That may have been the reply to an older query.
@@ -193,6 +208,7 @@ class Printer:
         self._note(status)
 
     def _note(self, status: Status | None) -> None:
+        self.examined = True
         self.identity.answers |= status is not None
         self.status = status or (SILENT if self.confirms else Status())
         if self.status.faults or not self.port.blocked:
@@ -207,7 +223,8 @@ class Printer:
         if not self.status.ready:
             return
         if self.dirty:
-            self.port.write(self._language.reset if self.confirms else self._language.reset_unseen)
+            reset = self._language.reset if self.confirms else self._language.reset_unseen
+            self.port.write(self._language.padding + reset)
             self.dirty = False
         self.status = Status(busy=True)
         self._greet()
@@ -216,6 +233,9 @@ class Printer:
     def _greet(self) -> None:
         if self.confirms and not self._greeted:
             self._language.greet()
+            if self._dpi_unknown:
+                self.identity.dpi = self._language.resolution() or self.identity.dpi
+                self._dpi_unknown = False
             self._greeted = True
 
     def _watch_at_rest(self) -> float:

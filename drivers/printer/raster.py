@@ -1,5 +1,7 @@
 """Cutting a page into the rectangles that cost the fewest bytes."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PIL import Image
@@ -52,6 +54,19 @@ def inked_blocks(ink: Image.Image, header: int, *, from_left: bool = False) -> l
         for whole in _cheapest_cover(strips, header)
         for box in _within_limit(whole)
     ]
+
+
+def shapes(ink: Image.Image) -> list[Box]:
+    """The boxes of what white rows, and then white columns, set apart: mostly letters."""
+    boxes = []
+    for top, bottom in _runs(ink.getprojection()[1]):
+        line = ink.crop((0, top, ink.width, bottom))
+        boxes += [(left, top, right, bottom) for left, right in _runs(line.getprojection()[0])]
+    return boxes
+
+
+def _runs(inked: Sequence[int]) -> list[tuple[int, int]]:
+    return [run.span() for run in re.finditer(b"\1+", bytes(inked))]
 
 
 def _cheapest_cover(strips: list[Box], header: int) -> list[Box]:

@@ -34,11 +34,15 @@ REMEDIES = {
 
 @dataclass(frozen=True)
 class Status:
-    """`busy`: a label is being printed or waits to be taken. `graphics`: how many are in RAM."""
+    """`busy`: a label is being printed or waits to be taken.
+
+    ZPL also tells how many `graphics` are in RAM, and whether it holds an `unfinished` label.
+    """
 
     faults: tuple[Fault, ...] = ()
     busy: bool = False
     graphics: int = 0
+    unfinished: bool = False
 
     @property
     def ready(self) -> bool:
@@ -53,6 +57,7 @@ class Timing:
     probe: float = 0.25  # for a reply during detection
     quiet: float = 0.05  # with no byte, before late replies are taken to have ended
     proof: float = 2.0  # for a ready printer to show that the label came out
+    restart: float = 2.0  # the least that a printer needs to be switched off and on
     stall: float = 10.0  # for a printer that has said "wait"
     poll_printing: float = 0.1
     poll_fault: float = 0.3

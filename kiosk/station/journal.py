@@ -9,6 +9,7 @@ import json
 import threading
 import time
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -99,6 +100,12 @@ class Journal:
         with self._lock:
             self._db.close()
 
+    @contextmanager
+    def atomic(self) -> Iterator[None]:
+        """Make several changes with one write to the disk."""
+        with self._lock, self._db.atomic():
+            yield
+
     def job(self, job_id: int) -> Job | None:
         return next(iter(self._jobs("id = ?", job_id)), None) if abs(job_id) < 2**63 else None
 
@@ -155,7 +162,7 @@ class Journal:
             },
         }
         sql = f"insert into jobs ({', '.join(values)}) values ({_marks(values)})"
-        with self._lock, self._db.atomic():
+        with self.atomic():
             return int(self._db.execute(sql, list(values.values())).lastrowid or 0)
 
     def move(
@@ -169,7 +176,7 @@ class Journal:
         sql = f"update jobs set {', '.join(f'{name} = ?' for name in changes)}"
         sql += f" where state in ({_marks(sources)})" + (" and id = ?" * (job_id is not None))
         values = [*changes.values(), *sources, *([] if job_id is None else [job_id])]
-        with self._lock, self._db.atomic():
+        with self.atomic():
             return self._db.execute(sql, values).rowcount
 
     def hold_unfinished(self) -> int:
@@ -180,12 +187,12 @@ class Journal:
     def cut_short(self) -> int:
         """Make the copy that is being sent the last of its job; returns how many jobs that cuts."""
         where = "state = 'sending' and copies > printed + 1"
-        with self._lock, self._db.atomic():
+        with self.atomic():
             return self._db.execute(f"update jobs set copies = printed + 1 where {where}").rowcount
 
     def prune(self, keep: int) -> None:
         """Delete the settled jobs before the last `keep`. The clock plays no part in this."""
-        with self._lock, self._db.atomic():
+        with self.atomic():
             last = "(select max(id) from jobs)"
             self._db.execute(f"delete from jobs where id <= {last} - ? and not {_OPEN}", [keep])
 
@@ -195,7 +202,7 @@ class Journal:
         return json.loads(rows[0][0]) if rows else None
 
     def set_note(self, name: str, value: object) -> None:
-        with self._lock, self._db.atomic():
+        with self.atomic():
             self._db.execute("replace into spooler_notes values (?, ?)", [name, json.dumps(value)])
 
     def _run(self, sql: str, *values: object) -> list[Any]:

@@ -45,7 +45,7 @@ class Office(Protocol):
 
 
 class _Withdrawn(Exception):
-    """The job was cancelled, or the worker must stop, before anything could print."""
+    """Breaks off what is no longer wanted: a cancelled job, a search, or all work at a stop."""
 
 
 @dataclass
@@ -73,7 +73,8 @@ class PrintWorker(threading.Thread):
         self._dirty = self.memory.dirty
         self._problem = ""
         self._misses = 0
-        self._watch_at = 0.0
+        self._watch_at = self._heard_at = 0.0
+        self._yields_to_jobs = False
         self._ticked = time.monotonic()
         self._stop_by: float | None = None
         self._render = lru_cache(maxsize=2)(_render)
@@ -84,7 +85,7 @@ class PrintWorker(threading.Thread):
         faults = printer.status.faults if printer else ()
         return PrinterStatus(
             *(settings.device, settings.language, settings.dpi, settings.stock),
-            connected=printer is not None,
+            connected=bool(printer and printer.examined),
             confirms=bool(printer and printer.confirms),
             faults=faults,
             problem=self._problem or " ".join(REMEDIES[fault] for fault in faults),
@@ -127,6 +128,8 @@ class PrintWorker(threading.Thread):
         self._ticked = time.monotonic()
         if self._stop_by and (not self._flight or self._ticked > self._stop_by):
             raise _Withdrawn
+        if self._yields_to_jobs and self.wake.is_set():
+            raise _Withdrawn
 
     def _step(self) -> float:
         """Do the next thing; returns the seconds until there is more to do, if nobody wakes us."""
@@ -135,6 +138,10 @@ class PrintWorker(threading.Thread):
             seconds = self._work(self._printer or self._connect())
             if self._printer:
                 self.memory.keep_identity(self._printer.identity)
+        except _Withdrawn:
+            if self._stop_by and (not self._flight or time.monotonic() > self._stop_by):
+                raise
+            return 0
         except (PortError, Stalled) as error:
             self._disconnect()
             self._problem = str(error) or REMEDIES[Fault.BLOCKED]
@@ -142,36 +149,49 @@ class PrintWorker(threading.Thread):
         except sqlite3.Error as error:
             self._problem = f"Cannot write the print journal: {error}. Make room on the disk."
             return self._timing.poll_rest
-        self._problem = ""
         return seconds
 
     def _work(self, printer: Printer) -> float:
-        unheard = Fault.SILENT in printer.status.faults
-        guessing = not printer.confirms and self.configured.language == "auto"
+        if Fault.SILENT not in printer.status.faults:
+            self._heard_at = time.monotonic()
         if self._flight:
             return self._settle(printer, self._flight)
         if printer.ready and (job := self._office.claim(self._place)):
             self._send(printer, job)
-        elif (unheard or guessing) and self._finder.search_is_due(printer.identity.device):
-            self._disconnect()  # Another printer may have taken its place.
+        elif self._may_be_another(printer):
+            self._search_again(printer)
         elif time.monotonic() >= self._watch_at:
             self._watch_at = printer.watch() + time.monotonic()
             return 0
         else:
+            self._problem = "" if printer.ready else self._problem
             return self._watch_at - time.monotonic()
         return 0
 
+    def _may_be_another(self, printer: Printer) -> bool:
+        silent = time.monotonic() - self._heard_at > self._timing.search
+        settings = self.configured
+        guessed = not printer.confirms and settings.language == "auto" and printer.port.readable
+        due = settings.answers != "never" and self._finder.is_due(printer.identity.device)
+        return due and (silent or guessed)
+
+    def _search_again(self, printer: Printer) -> None:
+        self._disconnect()
+        # A printer that never answers is in working order, so a job ends the search.
+        self._yields_to_jobs = not printer.confirms
+        try:
+            self._connect()
+        finally:
+            self._yields_to_jobs = False
+
     def _connect(self) -> Printer:
         self.memory.keep_dirty(True)  # From now on, only an orderly stop can say otherwise.
-        port, identity = self._finder.open(self.memory.identity)
-        listens = self.configured.answers != "never"
-        self._printer = printer = Printer(port, identity, dirty=self._dirty, listens=listens)
-        self._watch_at = 0
+        port, identity = self._finder.open(self.memory.identity, dirty=self._dirty)
+        self._printer = printer = Printer(port, identity, self.configured, dirty=self._dirty)
+        self._watch_at, self._heard_at, self._problem = 0, time.monotonic(), ""
         if self._flight and not self._flight.outcome:
             printer.adopt(self._flight.job.counter)
         self.memory.keep_identity(identity)
-        if not self._flight:
-            printer.watch()
         return printer
 
     def _disconnect(self) -> None:
@@ -198,10 +218,7 @@ class PrintWorker(threading.Thread):
             self._flight = _Flight(replace(job, printer=self._place, counter=counter), shortened)
 
         self._watch_at = 0
-        try:
-            printer.send(page, commit)
-        except _Withdrawn:
-            return
+        printer.send(page, commit)
         self._prepare_next(settings)
 
     def _prepare_next(self, settings: PrinterSettings) -> None:
@@ -216,7 +233,7 @@ class PrintWorker(threading.Thread):
         flight.outcome = flight.outcome or printer.outcome()
         if flight.outcome:
             event = self._record(flight, flight.outcome)
-            self._flight = None
+            self._flight, self._problem = None, ""
             self._watch_at = time.monotonic() + self._timing.poll_rest * printer.ready
             self._office.report(event)
             return 0

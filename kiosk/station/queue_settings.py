@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class QueueSettings:
     # Jobs that may wait or be held at once; a scan past that is refused.
     limit: int = 2000
-    # After a stop of more minutes than this, waiting jobs are held for the resume card.
+    # After a stop of more minutes than this, waiting jobs are held for the Resume card.
     hold_after_minutes: float = 30
     # Finished jobs that the journal keeps.
     history: int = 100_000

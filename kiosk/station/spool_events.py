@@ -18,7 +18,7 @@ class Printed:
 
 @dataclass(frozen=True)
 class Held:
-    """The job waits for the resume or the cancel card."""
+    """The job waits for the card Resume or Drop the queue."""
 
     job: Job
     reason: HoldReason

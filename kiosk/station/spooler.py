@@ -110,13 +110,14 @@ class Spooler:
                 if sum(self.journal.open_counts().values()) >= self._queue.limit:
                     raise QueueFull(
                         f"{self._queue.limit} jobs are waiting already. Get the printer going, "
-                        "or scan the resume or cancel card."
+                        "or scan the card Resume or Drop the queue."
                     )
                 self._added += 1
-                if self._added % PRUNE_EVERY_JOBS == 0:
-                    self.journal.prune(self._queue.history)
-                self._heartbeat()
-                job_id = self.journal.add(order)
+                with self.journal.atomic():
+                    job_id = self.journal.add(order)
+                    if self._added % min(PRUNE_EVERY_JOBS, self._queue.history) == 0:
+                        self.journal.prune(self._queue.history)
+                    self._heartbeat()
             except sqlite3.Error as error:
                 raise EtiketError(
                     f"Cannot write the print journal: {error}. Make room on the disk."
@@ -185,9 +186,9 @@ class Spooler:
 
     def reserved_ports(self, place: int) -> list[str]:
         """The ports in which that printer must not be looked for."""
-        others = (worker.status for at, worker in enumerate(self._workers) if at != place)
-        named = [worker.configured.device for worker in self._workers]
-        return [*self._reserved(), *named, *(each.device for each in others if each.connected)]
+        others = [worker for at, worker in enumerate(self._workers) if at != place]
+        # With two on "auto", each keeps the port at which it was found, and so its own roll.
+        return [*self._reserved(), *(worker.memory.settings.device for worker in others)]
 
     def report(self, event: SpoolEvent | None = None) -> None:
         """Pass an event on, and then the status if it has changed."""

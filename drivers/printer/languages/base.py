@@ -1,6 +1,7 @@
 """What a printer language must provide, and the way of sending that most of them share."""
 
 import re
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -20,10 +21,11 @@ PIECE_LIMIT = 2048
 
 
 class Interrupted(Exception):
-    """The printer reported a fault, or fell silent, in the middle of a job."""
+    """A job was broken off. `harmless`: no byte that can make a label come out was sent."""
 
-    def __init__(self, status: Status | None) -> None:
+    def __init__(self, status: Status | None, *, harmless: bool = False) -> None:
         self.status = status or Status((Fault.SILENT,))
+        self.harmless = harmless
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Language(ABC):
         # The printer's label counter before the last job, where it has one.
         self.counter: int | None = None
         self.asked = False
+        self._heard_at = 0.0
+        self._starting_over = False
         port.keeps_flow_bytes = False
 
     @staticmethod
@@ -88,8 +92,8 @@ class Language(ABC):
         """How many labels the printer has ever printed, if it can tell."""
         return None
 
-    def restarted(self, status: Status) -> bool | None:
-        """Whether the printer was switched off since the last job began; None if it cannot tell."""
+    def kept_job(self, status: Status) -> bool | None:
+        """Whether an idle printer got all of the last job and stayed on; None if it cannot tell."""
         return None
 
     def ask(self, then: bytes = b"") -> None:
@@ -114,16 +118,18 @@ class Language(ABC):
     def send(self, page: Page, commit: Commit) -> None:
         """Send a job to a printer that answers, checking after each piece that it is there."""
         job = self.encode(page)
+        self._heard_at = time.monotonic()
         for piece in self._pieces(job.prepare):
-            self.port.write(piece)
-            self.require(self.status())
+            self._send_piece(piece)
         commit()
+        self._require_no_pause(0, harmless=True)
         self.port.inbox.clear()
         *pieces, last = self._pieces(job.commit)
         for piece in pieces:
-            self.port.write(piece)
-            self.require(self.status())
+            self._send_piece(piece)
         self.port.write(last)
+        self._require_no_pause(len(last))
+        self._starting_over = False
 
     @staticmethod
     def require(status: Status | None) -> Status:
@@ -131,6 +137,20 @@ class Language(ABC):
         if status is None or status.faults:
             raise Interrupted(status)
         return status
+
+    def _send_piece(self, piece: bytes) -> None:
+        self.port.write(piece)
+        self.require(self.status())
+        self._require_no_pause(len(piece))
+
+    def _require_no_pause(self, size: int, *, harmless: bool = False) -> None:
+        # During an XOFF, or while the disk was slow, the printer may have restarted unnoticed.
+        # If it happens again at once it is the printer's habit, and must not stop it for ever.
+        before, self._heard_at = self._heard_at, time.monotonic()
+        pause = self._heard_at - before - self.port.wire_seconds(size)
+        if pause > self.port.timing.restart and not self._starting_over:
+            self._starting_over = True
+            raise Interrupted(Status(busy=True), harmless=harmless)
 
     def _pieces(self, commands: list[bytes]) -> Iterator[bytes]:
         limit = min(max(self.port.baud / 10 * PIECE_SECONDS, BLOCK_LIMIT), PIECE_LIMIT)

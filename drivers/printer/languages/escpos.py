@@ -70,6 +70,7 @@ class EscPos(Language):
         self._echo = b'7"' + token + b"\0"
         super().send(page, commit)
         self.port.write(ECHO + token)
+        self._require_no_pause(BLOCK_LIMIT)
 
     def proved(self) -> bool:
         return self._echo in self.port.inbox

@@ -1,8 +1,9 @@
 """ZPL II: Zebra and compatible printers."""
 
 import re
+import time
 
-from drivers.printer.languages.base import Commit, Job, Language
+from drivers.printer.languages.base import Commit, Interrupted, Job, Language
 from drivers.printer.languages.zpl_graphics import ink_fields
 from drivers.printer.languages.zpl_memory import GraphicMemory
 from drivers.printer.page import Page
@@ -18,8 +19,10 @@ FAULTS = {
     (1, 3): Fault.RIBBON_OUT,
 }
 FORMATS_BUFFERED, BUFFER_FULL, LABEL_WAITING, LABELS_LEFT = (0, 4), (0, 5), (1, 7), (1, 8)
-GRAPHICS_STORED = (1, 10)
+PARTIAL_FORMAT, GRAPHICS_STORED = (0, 7), (1, 10)
 COUNTER_QUERY = b'! U1 getvar "odometer.total_label_count"\r\n'
+# After this long, someone may have pressed the feed button, which counts as a label too.
+COUNT_SECONDS = 5
 RESOLUTIONS = {b"6": 152, b"8": 203, b"12": 300, b"24": 600}
 MAX_DARKNESS = 30
 FINISHES = {"tear": "^MMT", "peel": "^MMP", "cut": "^MMC"}
@@ -40,6 +43,7 @@ class Zpl(Language):
         super().__init__(port)
         self._memory = GraphicMemory()
         self._counts = False
+        self._counted_at: float | None = None
         self._answers_in_format: bool | None = None
 
     @staticmethod
@@ -59,6 +63,7 @@ class Zpl(Language):
             tuple(fault for place, fault in FAULTS.items() if field(place)),
             any(map(field, (FORMATS_BUFFERED, BUFFER_FULL, LABEL_WAITING, LABELS_LEFT))),
             field(GRAPHICS_STORED),
+            bool(field(PARTIAL_FORMAT)),
         )
 
     def resolution(self) -> int | None:
@@ -70,16 +75,24 @@ class Zpl(Language):
         self.port.forget(_COUNTER)
         self.port.write(COUNTER_QUERY)
         self.require(self.status())
-        match = self.port.expect(_COUNTER, self.port.timing.quiet * 2)
-        self._counts = bool(match and match[1])
+        self._counts = self._take_count(self.port.timing.quiet * 2) is not None
+
+    def answer(self, seconds: float) -> Status | None:
+        status = super().answer(seconds)
+        if status is None or status.faults:
+            self._counted_at = None  # A new roll or a restart feeds labels.
+        return status
 
     def read_counter(self) -> int | None:
         if not self._counts:
             return None
-        return _count(self.port.ask(COUNTER_QUERY, _COUNTER, self.port.timing.reply))
+        self.port.forget(_COUNTER)
+        self.port.write(COUNTER_QUERY, urgent=True)
+        return self._take_count(self.port.timing.reply)
 
-    def restarted(self, status: Status) -> bool | None:
-        return self._memory.emptied(status.graphics)
+    def kept_job(self, status: Status) -> bool | None:
+        intact = self._memory.intact(status.graphics)
+        return False if status.unfinished else intact
 
     def send(self, page: Page, commit: Commit) -> None:
         """Open the label, and only then ask what is in the printer's RAM.
@@ -87,32 +100,44 @@ class Zpl(Language):
         A restart before the question shows in the answer, and the parts are sent in full. A
         restart after it takes the ^XA with it, and then nothing prints.
         """
+        try:
+            self._prepare(page)
+        except BaseException:
+            self._memory.forget()  # A graphic that was cut short may have been counted.
+            raise
+        commit()
+        self.port.inbox.clear()
+        self.port.write(b"^XZ")
+
+    def _prepare(self, page: Page) -> None:
         port, untried = self.port, self._answers_in_format is None
         if untried:
             self._memory.check(self.require(self.status()).graphics)
-        port.forget(_COUNTER)
-        port.write(COUNTER_QUERY if self._counts else b"")
-        plan = self._memory.plan(page)
-        body = _setup(page) + ink_fields(plan.rest, page.settings.compression)
-        if self._answers_in_format is False:
-            port.write(plan.downloads)
-            self.ask(then=b"^XA" + body)
-        else:
-            port.write(plan.downloads + b"^XA")
-            self.ask(then=body)
+        stale = not self._counted_at or time.monotonic() - self._counted_at > COUNT_SECONDS
+        if recount := self._counts and stale:
+            port.forget(_COUNTER)
+            port.write(COUNTER_QUERY)
+        plan = self._memory.plan(page, marked=not self._counts)
+        # A clone that does not answer inside a label is asked a millisecond before it.
+        early, late = (b"", b"^XA") if self._answers_in_format is False else (b"^XA", b"")
+        port.write(bytes(plan.downloads) + early)
+        self.ask(then=late + _setup(page))
+        if plan.rest.getbbox() or not plan.recalls:
+            port.write(ink_fields(plan.rest, page.settings.compression))
         status = self.answer(port.timing.reply)
-        if untried:
-            self._answers_in_format = status is not None
         if status or not untried:
             status = self.require(status)
-        self.counter = _count(port.expect(_COUNTER, port.timing.reply)) if self._counts else None
+        if recount and self._take_count(port.timing.reply) is None:
+            raise Interrupted(None)
+        if untried:
+            self._answers_in_format = status is not None
         port.write(self._memory.fields(plan, status.graphics if status else None))
-        commit()
-        port.write(b"^XZ")
 
-
-def _count(match: re.Match[bytes] | None) -> int | None:
-    return int(match[1]) if match and match[1] else None
+    def _take_count(self, seconds: float) -> int | None:
+        match = self.port.expect(_COUNTER, seconds)
+        self.counter = int(match[1]) if match and match[1] else None
+        self._counted_at = None if self.counter is None else time.monotonic()
+        return self.counter
 
 
 def _setup(page: Page) -> bytes:

@@ -3,12 +3,14 @@
 import base64
 import binascii
 import re
-import zlib
 
+import deflate
 from PIL import Image
 
 from drivers.printer.raster import Block
 
+# From 10 up, libdeflate searches for the shortest encoding. That beats zlib in bytes and in time.
+DEFLATE_LEVEL = 10
 _RUN = re.compile(r"(.)\1{2,}")
 
 
@@ -25,11 +27,13 @@ def graphic_field(block: Block, compression: str) -> bytes:
 
 
 def compress(block: Block, compression: str) -> bytes:
-    return z64(block.data) if compression == "z64" else run_length(block)
+    if compression == "rle":
+        return run_length(block)
+    return min(z64(block.data), block.data.hex().upper().encode(), key=len)
 
 
 def z64(data: bytes) -> bytes:
-    text = base64.b64encode(zlib.compress(data, 9))
+    text = base64.b64encode(deflate.zlib_compress(data, DEFLATE_LEVEL))
     return b":Z64:%b:%04X" % (text, binascii.crc_hqx(text, 0))
 
 
