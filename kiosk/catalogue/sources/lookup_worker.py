@@ -1,5 +1,6 @@
 """The child process behind `lookups.look_up`."""
 
+import contextlib
 import os
 import threading
 from pathlib import Path
@@ -8,12 +9,16 @@ from typing import Any
 from kiosk.catalogue.settings import SourceSettings
 from kiosk.catalogue.sources.asking import ask, lookup_sources
 from kiosk.catalogue.sources.child import reply, requests
+from kiosk.catalogue.sources.web import trusted_certificates
 from kiosk.catalogue.store import Catalogue
 
 MAX_THREADS = 200
 
 
 def main() -> None:
+    # With unusable certificates, each look-up reports that in its source's status.
+    with contextlib.suppress(OSError):
+        trusted_certificates()
     for request in requests():
         # Threads stuck in a name server or a library cannot be ended in any other way.
         if threading.active_count() > MAX_THREADS:

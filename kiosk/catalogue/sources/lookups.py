@@ -1,15 +1,15 @@
 """Asking the look-up sources about one unknown code, within a time limit.
 
 A child process asks and stores, so a hung name server or library cannot hold up the caller, and
-an answer that comes too late is there for the next scan. The child stays for a while, because
-starting Python takes much of the time limit on a small computer.
+an answer that comes too late is there for the next scan. The child stays until this process
+ends, because starting it would take most of the time limit on a small computer.
 """
 
+import contextlib
 import itertools
 import json
 import os
 import queue
-import select
 import threading
 import time
 from collections.abc import Iterable
@@ -22,11 +22,16 @@ from kiosk.catalogue.sources.child import as_line, start_child
 if TYPE_CHECKING:
     from kiosk.catalogue.store import Catalogue
 
-IDLE_SECONDS = 900
-
 
 def has_lookups(sources: Iterable[SourceSettings]) -> bool:
     return any(not source.is_feed for source in sources)
+
+
+def prepare_lookups(sources: Iterable[SourceSettings]) -> None:
+    """Start the child ahead of the first look-up, if there is a source to ask."""
+    if has_lookups(sources):
+        with contextlib.suppress(OSError):
+            _Worker.running()
 
 
 def look_up(
@@ -84,11 +89,8 @@ class _Worker:
     def _listen(self) -> None:
         with self._process as process:
             assert process.stdout
-            watch = select.poll()
-            watch.register(process.stdout, select.POLLIN)
-            while watch.poll(IDLE_SECONDS * 1000) and (line := process.stdout.readline()):
+            for line in process.stdout:
                 number, found = json.loads(line)
                 self._waiting.pop(number).put(found)
-            process.kill()
         for answer in list(self._waiting.values()):
             answer.put(False)

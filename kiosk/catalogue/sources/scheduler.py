@@ -14,7 +14,7 @@ from kiosk.catalogue.misses import Misses
 from kiosk.catalogue.settings import INBOX, SourceSettings, SyncSettings, by_name
 from kiosk.catalogue.sources.child import as_line, start_child
 from kiosk.catalogue.sources.listing import list_files
-from kiosk.catalogue.sources.lookups import has_lookups
+from kiosk.catalogue.sources.lookups import has_lookups, prepare_lookups
 from kiosk.catalogue.sources.timer import Timer
 from kiosk.catalogue.store import Catalogue
 from kiosk.errors import EtiketError
@@ -86,6 +86,7 @@ class SyncScheduler:
         return self._thread.is_alive()
 
     def _run(self) -> None:
+        prepare_lookups(self._sources)
         while not self._stopping:
             asked = self._asked.is_set()
             if asked:

@@ -36,7 +36,7 @@ class Web:
             auth=(source.username, source.password) if source.username else None,
             headers={"User-Agent": "Etiket"},
             timeout=SILENCE_SECONDS,
-            verify=_trusted_certificates(),
+            verify=trusted_certificates(),
         )
 
     def __enter__(self) -> "Web":
@@ -103,7 +103,8 @@ class Web:
 
 
 @cache
-def _trusted_certificates() -> ssl.SSLContext:
+def trusted_certificates() -> ssl.SSLContext:
+    """The system's certificates, which are slow to load."""
     return httpx2.create_ssl_context()
 
 

@@ -161,7 +161,7 @@ def test_https_checks_the_certificate(add_source, sync, data_dir, tmp_path, monk
     with secure:
         sync(problem="certificate of 127.0.0.1 is not trusted")
         trusting = ssl.create_default_context(cafile=certificate)
-        monkeypatch.setattr(web_client, "_trusted_certificates", lambda: trusting)
+        monkeypatch.setattr(web_client, "trusted_certificates", lambda: trusting)
         sync()
         assert held(data_dir) == [1]
         secure.answer = lambda request: Reply(status=302, headers={"Location": web.url})
