@@ -83,7 +83,8 @@ def read_draft(base: Label, form: Mapping[str, str], find_zizo: FindZizo) -> Dra
         typed[base.unfilled[0]] = one_line(form["word"])
     draft = Draft(base, typed, one_line(form.get("shorthand", "")))
     # Only when it has just been chosen, so that the fields it filled can be changed afterwards.
-    if kind in SHORTHANDS and draft.shorthand not in ("", form.get("shorthand_used")):
+    is_new = draft.shorthand != form.get("shorthand_used", "")
+    if is_new and kind in SHORTHANDS and (draft.shorthand or kind in _GENRE_LISTS):
         _use_shorthand(draft, find_zizo)
     if "shorthand" not in form:
         draft.shorthand = _shorthand_of(kind, typed, find_zizo)

@@ -115,7 +115,7 @@ def _work_on(
             except EtiketError as error:
                 problem, status = trouble(error), 503
             else:
-                return redirect(_address(editor, keep_typed="save" not in steps or not found), 303)
+                return redirect(_afterwards(editor, "save" in steps), 303)
     omitted = site().settings.profile(editor.profile).omit if editor.edition.record else ()
     page = render_template(
         "editor.html",
@@ -149,20 +149,29 @@ def _carry_out(
         key = (request.form.get("ticket"), order.printable, order.copies)
         if not session().once(key, lambda: site().ask("print", order=order_to_json(order))):
             tell(Notice("warn", say("sent_before")))
-        elif all(each["connected"] and not each["faults"] for each in status["printers"]):
+        elif any(_can_print(editor.draft.label, each) for each in status["printers"]):
             tell(Notice("good", say("sent", count=order.copies)))
         else:
             tell(Notice("warn", say("sent_waits")))
 
 
-def _address(editor: Editor, keep_typed: bool = False) -> str:
-    """This form's address. With `keep_typed` it opens as it was filled in."""
+def _can_print(label: Label, printer: Mapping[str, Any]) -> bool:
+    fits = label.type.size == "2*4" or printer["stock"] != "2*4"
+    return fits and printer["connected"] and not printer["faults"]
+
+
+def _address(editor: Editor, **typed: Any) -> str:
+    """This form's address. With `typed`, it opens with those fields filled in."""
     naming = ("code", "year_of", "record") if editor.found else ("type",)
-    values: dict[str, Any] = {name: request.args[name] for name in naming if name in request.args}
-    if keep_typed:
-        values |= editor.draft.typed
-        if not editor.found:
-            values |= {"code": editor.code, "title": editor.edition.title}
-    return url_for(
-        "labels.edit" if editor.found else "labels.new", profile=editor.profile, **values
-    )
+    named: dict[str, Any] = {name: request.args[name] for name in naming if name in request.args}
+    endpoint = "labels.edit" if editor.found else "labels.new"
+    return url_for(endpoint, profile=editor.profile, **named, **typed)
+
+
+def _afterwards(editor: Editor, saved: bool) -> str:
+    """Where the label shows as it was just printed or saved."""
+    if editor.found:
+        return _address(editor) if saved else _address(editor, **editor.draft.typed)
+    if saved:
+        return url_for("labels.edit", code=editor.code, profile=editor.profile)
+    return _address(editor, **editor.draft.typed, code=editor.code, title=editor.edition.title)

@@ -1,9 +1,11 @@
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
 from kiosk.errors import EtiketError
 from kiosk.standard.label import AVI_NEW, JF, SISO_SHORT, TYPES, VF, ZIZO
+from kiosk.station.corrections import Corrections
 from kiosk.web.sessions import Session
 from tests.records import isbn, load, mrk
 from tests.station.shelf import ASKS, DVD, PLAIN, REPRINTED, SAME, TWINS, UNKNOWN
@@ -17,12 +19,8 @@ def preview(visitor):
 
 
 def corrections(station):
-    return [(c.kind, c.key, c.field, c.value, c.profile) for c in stored(station)]
-
-
-def stored(station):
-    with station.app.extensions["site"].resolver() as resolver:
-        return resolver.corrections.all()
+    with closing(Corrections(station.daemon.data_dir)) as store:
+        return [(c.kind, c.key, c.field, c.value, c.profile) for c in store.all()]
 
 
 def test_the_preview_is_what_prints_and_printing_alone_saves_nothing(station, visitor):
@@ -142,6 +140,13 @@ def test_a_genre_fills_its_fields_once(visitor):
     assert (visitor.value("icon"), visitor.value("wording")) == ("BG1012", "humor")
     visitor.press(PREVIEW, wording="lachen")
     assert preview(visitor) == drawn(JF, icon="BG1012", wording="lachen", colour="255,60,20")
+    assert preview(visitor.press(PREVIEW, shorthand="")) == drawn(JF, colour="255,60,20")
+
+
+def test_a_label_that_has_to_wait_says_so(station, visitor):
+    visitor.press("#roll-short").waits_for("Ready")
+    assert "sent to the printer" in visitor.open(f"/label?code={PLAIN}").press("#print").text()
+    assert "needs attention" in visitor.open(f"/label?code={ASKS}").press("#print").text()
 
 
 def test_a_level_or_zizo_code_fills_its_fields(visitor, data_dir):
@@ -160,5 +165,5 @@ def test_a_book_without_a_label_gets_one_by_hand(station, visitor, code, reason)
     visitor.follow("#by-hand").follow("#type-vf").press("#save", signature="hand")
     station.scan(code)
     assert printed(station.printer, 1) == [drawn(VF, signature="HAND")]
-    visitor.open(f"/label?code={code}").press("#save", part="2")
+    visitor.press("#save", part="2")
     assert preview(visitor) == drawn(VF, signature="HAND", part="2")
