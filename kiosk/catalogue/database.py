@@ -21,7 +21,12 @@ _POLL_SECONDS = 0.002
 # The print journal shares the disk, and must never be the one to find it full.
 _RESERVE_BYTES = 64 * 2**20
 _RESERVE_SHARE = 0.05
-_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+_DAMAGE = (
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_NOTADB,
+    sqlite3.SQLITE_ERROR,
+    sqlite3.SQLITE_CONSTRAINT,
+)
 _LOG_BYTES = 16 * 2**20
 _PRAGMAS = (
     # In WAL mode a power cut can then lose the last batches, but never part of one.
@@ -96,11 +101,13 @@ class CatalogueFile:
         """Pause between two transactions, long enough for a waiting writer to take its turn."""
         time.sleep(2 * _POLL_SECONDS)
 
-    def check_room(self) -> None:
-        """Raise before the catalogue takes the last of the disk."""
-        with self._explained(self._writer):
-            disk = shutil.disk_usage(self.path.parent)
-        if disk.free < min(_RESERVE_BYTES, disk.total * _RESERVE_SHARE):
+    def check_room(self, size: int) -> None:
+        """Raise if `size` more bytes would take the last of the disk. Call it while writing."""
+        disk = shutil.disk_usage(self.path.parent)
+        # All of it goes to the log first, and the log is then copied into the file.
+        if disk.free - 2 * size - _size(self._files()[1]) < min(
+            _RESERVE_BYTES, disk.total * _RESERVE_SHARE
+        ):
             raise self._full()
 
     def size(self) -> int:
@@ -163,7 +170,7 @@ class CatalogueFile:
 
     def has_our_tables(self, db: Database) -> bool:
         with contextlib.closing(self._migrated(self._connect(":memory:"))) as fresh:
-            return set(fresh.schema.splitlines()) <= set(db.schema.splitlines())
+            return all(db[table.name].columns == table.columns for table in fresh.tables)
 
     def _migrated(self, db: Database) -> Database:
         db.enable_wal()
@@ -192,7 +199,8 @@ class CatalogueFile:
     def _explained(self, connection: _Connection) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, OSError, BadRow, UnicodeDecodeError) as error:
+        except (sqlite3.Error, OSError, BadRow, UnicodeDecodeError, KeyError) as error:
+            # The last two are how sqlite3 and sqlite-utils fail on a garbled schema.
             connection.close()
             raise self._explain(error) from error
 

@@ -77,5 +77,5 @@ def zizo_field(db: Database, code: str) -> str:
 def key_slices(file: CatalogueFile) -> Iterator[tuple[int, int]]:
     """First and last keys that together cover all rows, for long work in short transactions."""
     with file.reading() as db:
-        (last,) = db.execute("select coalesce(max(key), 0) from records").fetchone()
+        (last,) = db.execute("select coalesce(max(rowid), 0) from records").fetchone()
     return ((first, first + _SLICE_ROWS - 1) for first in range(1, last + 1, _SLICE_ROWS))

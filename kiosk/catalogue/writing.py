@@ -15,6 +15,7 @@ Outcome = Literal["stored", "deleted", "skipped"]
 
 _MOST_NEW_CODES = 200_000
 _CODES_A_MOVE = 20_000
+_ROW_BYTES = 150  # What a row and its index entries take beside the data, generously.
 _STAMPS_A_DAY = 10**7
 _FINDABLE, _NO_BARCODE, _DELETED, _DROPPED = State
 # The places in a row.
@@ -24,7 +25,7 @@ _KEY, _ID, _STAMP, _STATE, _LOAD, _CHANGED, _VLACC, _CRC, _DATA = range(9)
 def store(file: CatalogueFile, entries: list[Entry], source: str) -> Counter[Outcome]:
     """Write the entries in one transaction, on behalf of `source`."""
     with file.writing() as db:
-        file.check_room()
+        file.check_room(sum(len(entry.data) + _ROW_BYTES for entry in entries))
         batch = _Batch(db, entries, source)
         outcomes = Counter(map(batch.apply, entries))
         waiting = batch.write()

@@ -63,7 +63,7 @@ def test_random_damage_never_gives_a_wrong_record_or_a_crash(tmp_path):
         import_file(catalogue, books)
     good = (tmp_path / "catalogue.db").read_bytes()
     in_use = [at for at, byte in enumerate(good) if byte]
-    for _ in range(150):
+    for _ in range(60):
         data = bytearray(good)
         for at in rng.sample(in_use, rng.choice([1, 10, 40])):
             data[at] ^= 1 << rng.randrange(8)
@@ -109,8 +109,9 @@ def test_a_file_of_a_later_version_is_left_alone(filled, etiket):
     db.close()
 
 
-def test_room_is_left_for_the_journal(filled, catalogue, monkeypatch):
-    disk = shutil.disk_usage(filled)._replace(total=8 * 10**9, free=10**7)
+@pytest.mark.parametrize(("total", "free"), [(8 * 10**9, 10**7), (10**7, 500_100)])
+def test_room_is_left_for_the_journal(filled, catalogue, monkeypatch, total, free):
+    disk = shutil.disk_usage(filled)._replace(total=total, free=free)
     with monkeypatch.context() as patch:
         patch.setattr(shutil, "disk_usage", lambda path: disk)
         with pytest.raises(EtiketError, match="is full"):

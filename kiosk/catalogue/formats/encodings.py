@@ -158,7 +158,7 @@ def _marc8(data: bytes) -> str:
     try:
         # pymarc writes about a broken Chinese character even when it is asked to be quiet.
         quiet = contextlib.redirect_stderr(io.StringIO())
-        with quiet if b"\x1b$" in data else contextlib.nullcontext():
+        with quiet if ESCAPE in data else contextlib.nullcontext():
             return marc8_to_unicode(data, hide_utf8_warnings=True)
     except UnicodeDecodeError as error:
         raise BadRecord("its MARC-8 text is broken") from error
