@@ -63,6 +63,16 @@ def find_columns(row: Row, headings: Mapping[str, str]) -> dict[str, int]:
     return found
 
 
+def plain_number(cell: str) -> str:
+    """The digits of a whole number that a spreadsheet has formatted, if it kept them all."""
+    if found := re.fullmatch(r"'?([0-9]+)([.,]0+)?", cell):
+        return found[1]
+    if re.fullmatch(r"[0-9]{1,3}([.,][0-9]{3}){3,}", cell):
+        return re.sub(r"[.,]", "", cell)
+    found = re.fullmatch(r"([0-9])[.,]([0-9]+)E\+([0-9]{2})", cell, re.IGNORECASE)
+    return found[1] + found[2] if found and len(found[2]) == int(found[3]) else cell
+
+
 def _delimiter(text: str) -> str:
     lines = re.sub(r'"[^"\n]*"', "", text[:50_000]).split("\n")
     counts = {mark: sum(mark in line for line in lines) for mark in _DELIMITERS}

@@ -1,6 +1,7 @@
 """Small text files, read the way people really save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from kiosk.errors import EtiketError
@@ -61,5 +62,7 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        # Damaged UTF-8 must be refused: as Windows-1252, every accent in it would be wrong.
+        if not re.search(rb"\xc3[\xa0-\xbf]", data):
+            return "cp1252"
     return "utf-8"

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from kiosk.spreadsheet import BadLine, Row, find_columns, read_rows
+from kiosk.spreadsheet import BadLine, Row, find_columns, plain_number, read_rows
 from kiosk.station.order import MAX_COPIES
 
 _HEADINGS = {
@@ -14,7 +14,6 @@ _HEADINGS = {
 _ROUNDED = r"\d([.,]\d+)?E\+\d\d"
 _CODE = re.compile(rf"(\d[-‐-― ]?){{9,}}|{_ROUNDED}", re.IGNORECASE)
 _YEAR = re.compile(r"[12][0-9]{3}")
-_WHOLE_NUMBER = re.compile(r"'?([0-9]+)([.,]0+)?")
 _WORDS = re.compile(r"((?:ISBN\S* )?[0-9M][0-9X-]{9,17}) (.+)", re.IGNORECASE)
 
 
@@ -47,7 +46,7 @@ def read_book_list(text: str) -> list[Wanted | BadLine]:
 
 
 def _is_code(cell: str) -> bool:
-    return bool(_CODE.search(cell))
+    return bool(_CODE.search(plain_number(cell)))
 
 
 def _by_heading(row: Row, columns: dict[str, int]) -> Wanted | BadLine:
@@ -69,10 +68,7 @@ def _by_content(row: Row) -> Wanted | BadLine:
 
 
 def _wanted(line: int, code: str, year: str, copies: str) -> Wanted | BadLine:
-    code, year, copies = (
-        _WHOLE_NUMBER.sub(r"\1", cell) if _WHOLE_NUMBER.fullmatch(cell) else cell
-        for cell in (code, year, copies)
-    )
+    code, year, copies = map(plain_number, (code, year, copies))
     if not code:
         return BadLine(line, "it has no ISBN.")
     if year and not _YEAR.fullmatch(year):

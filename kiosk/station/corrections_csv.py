@@ -6,7 +6,7 @@ from typing import TextIO
 
 from kiosk.errors import EtiketError
 from kiosk.settings import DEFAULT_PROFILE
-from kiosk.spreadsheet import BadLine, find_columns, read_rows
+from kiosk.spreadsheet import BadLine, find_columns, plain_number, read_rows
 from kiosk.standard.barcode import BadCode, parse_code
 from kiosk.standard.by_hand import checked, filled, type_named
 from kiosk.standard.label import Label
@@ -69,6 +69,7 @@ def read_corrections(text: str, resolver: Resolver) -> Iterator[Correction | Bad
     for row in rows[number + 1 :]:
         cells = {name: row.cell(columns.get(name)) for name in COLUMNS}
         cells["field"] = _DUTCH_FIELDS.get(cells["field"].lower(), cells["field"].lower())
+        cells["isbn"] = plain_number(cells["isbn"])
         cells["profile"] = cells["profile"] or DEFAULT_PROFILE
         try:
             if any(row.cells[len(rows[number].cells) :]):

@@ -165,9 +165,11 @@ class Daemon:
                     self.workers.feedback.play(signal)
             case SyncStarted():
                 self.condition.syncing = True
-            case SyncFinished(ok=ok, problems=problems):
+            case SyncFinished(ok=ok, problems=problems, found=found):
                 self.condition.syncing = False
                 log.info("Sync %s", "finished" if ok else f"failed: {one_line(' '.join(problems))}")
+                if found:
+                    log.info("Missed books that can be scanned again: %s", ", ".join(found[:20]))
                 self._do_the_rounds()
             case _ if callable(event):
                 event()

@@ -115,7 +115,12 @@ def test_a_bad_line_is_named_and_the_rest_stored(etiket, fields, tmp_path, line,
 
 
 @pytest.mark.parametrize(
-    ("content", "message"), [(b"PK\x03\x04", "Save it as plain text"), (b"", "headings")]
+    ("content", "message"),
+    [
+        (b"PK\x03\x04", "Save it as plain text"),
+        (b"", "headings"),
+        (CLEAN.encode() + b"\xff", "not readable text"),
+    ],
 )
 def test_a_file_that_is_no_list(etiket, tmp_path, content, message):
     (tmp_path / "in.csv").write_bytes(content)
