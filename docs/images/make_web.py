@@ -22,7 +22,6 @@ HEIGHT, GAP, SCALE = 960, 36, 1.5
 
 def photograph(browser: Browser, width: int) -> Image.Image:
     browser.resize(width, HEIGHT, SCALE)
-    browser.driver.execute_cdp_cmd("Emulation.setScrollbarsHidden", {"hidden": True})
     browser.driver.execute_script("scrollTo(0, 0)")
     image = Image.open(io.BytesIO(browser.driver.get_screenshot_as_png())).convert("RGB")
     return ImageOps.expand(image, 2, "#c3c8d0")
@@ -39,6 +38,7 @@ def main(folder: Path) -> None:
     with browser.driver, SimulatedPrinter() as printer:
         settings = parse_settings(station_settings(printer.path) + web_settings(port))
         with embedded.running(folder, settings) as (_, scanner):
+            browser.driver.execute_cdp_cmd("Emulation.setScrollbarsHidden", {"hidden": True})
             browser.log_in(port)
             for code in SCANS:
                 scanner.scan(code)
