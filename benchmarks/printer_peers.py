@@ -39,8 +39,8 @@ def plain_tspl(image):
     return start + bitmap + image.tobytes() + b"\r\nPRINT 1,1\r\n"
 
 
-def cups_rastertolabel(image, ppd="zebraep2.ppd"):
-    """The job of CUPS's own label filter: EPL2, or ZPL with zebra.ppd."""
+def cups_rastertolabel(image):
+    """The EPL2 job of CUPS's own label filter."""
     header = bytearray(1796)
     points = [round(size * 72 / 203) for size in image.size]
     struct.pack_into("<2I", header, 276, 203, 203)  # HWResolution
@@ -52,7 +52,7 @@ def cups_rastertolabel(image, ppd="zebraep2.ppd"):
     return subprocess.run(
         [RASTERTOLABEL, "1", "user", "title", "1", ""],
         input=b"3SaR" + header + rows,
-        env={**os.environ, "PPD": str(Path(_ppds().name, ppd))},
+        env={**os.environ, "PPD": str(Path(_ppds().name, "zebraep2.ppd"))},
         capture_output=True,
         check=True,
     ).stdout

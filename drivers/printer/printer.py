@@ -68,6 +68,7 @@ class Printer:
         self._flight: _Flight | None = None
         self._greeted = False
         self._proof_misses = 0
+        self._busy_since: float | None = None
         self._blocked_since: float | None = None
 
     @property
@@ -211,6 +212,10 @@ class Printer:
         self.examined = True
         self.identity.answers |= status is not None
         self.status = status or (SILENT if self.confirms else Status())
+        # A printer that stays busy, as with a label left in its peeler, must not go unnoticed.
+        self._busy_since = (self._busy_since or time.monotonic()) if self.status.busy else None
+        if self._busy_since and time.monotonic() - self._busy_since > self._timing.stall:
+            self.status = Status(self.status.faults or BLOCKED.faults, busy=True)
         if self.status.faults or not self.port.blocked:
             self._blocked_since = None
             return
@@ -223,8 +228,7 @@ class Printer:
         if not self.status.ready:
             return
         if self.dirty:
-            reset = self._language.reset if self.confirms else self._language.reset_unseen
-            self.port.write(self._language.padding + reset)
+            self.port.write(self._language.padding + self._language.reset(idle=self.confirms))
             self.dirty = False
         self.status = Status(busy=True)
         self._greet()

@@ -28,7 +28,7 @@ REMEDIES = {
     Fault.TOO_HOT: "The print head is too hot. Let it cool.",
     Fault.ERROR: "The printer reports an error. Switch it off and on.",
     Fault.SILENT: "The printer does not answer. Check its power, cable, labels and lid.",
-    Fault.BLOCKED: "The printer takes no data. Check its labels and lid, and the flow setting.",
+    Fault.BLOCKED: "The printer is stuck. Take its label, and check its lid and the flow setting.",
 }
 
 
@@ -58,7 +58,7 @@ class Timing:
     quiet: float = 0.05  # with no byte, before late replies are taken to have ended
     proof: float = 2.0  # for a ready printer to show that the label came out
     restart: float = 2.0  # the least that a printer needs to be switched off and on
-    stall: float = 10.0  # for a printer that has said "wait"
+    stall: float = 10.0  # for a printer that has said "wait", or is busy
     poll_printing: float = 0.1
     poll_fault: float = 0.3
     poll_rest: float = 2.0

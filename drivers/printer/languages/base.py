@@ -49,9 +49,6 @@ class Language(ABC):
     reply: ClassVar[re.Pattern[bytes]]
     # Harmless bytes that complete an image which was cut short.
     padding: ClassVar[bytes] = b""
-    # Clears what is left of a job that was cut short, in an idle printer or in one that is not.
-    reset: ClassVar[bytes] = b""
-    reset_unseen: ClassVar[bytes] = b""
     # Whether `proved` can ever be true.
     has_proof: ClassVar[bool] = False
     # Seconds in which a printer may still say "ready" after it got a job.
@@ -83,6 +80,10 @@ class Language(ABC):
     def greet(self) -> None:
         """Learn what this printer can do, once it has answered."""
         return None
+
+    def reset(self, *, idle: bool) -> bytes:
+        """What clears a job that was cut short. `idle`: no earlier label is still to print."""
+        return b""
 
     def proved(self) -> bool:
         """Whether the printer has said that the last job came out."""

@@ -29,7 +29,6 @@ class EscPos(Language):
     query = b"\x10\x04\x02\x10\x04\x04"
     reply = re.compile(_STATUS_BYTE + rb'(?:7"[A-O]{4}\0)?' + _STATUS_BYTE)
     padding = bytes(BLOCK_LIMIT + 8)
-    reset = reset_unseen = TO_CUTTER
     has_proof = True
     _echo = b"none yet"
 
@@ -47,10 +46,11 @@ class EscPos(Language):
             row = block.y + block.rows
         blocks += _blank(page.ink.height - row)
         finish = TO_PEELER if settings.finish == "peel" else TO_CUTTER
-        if settings.finish == "cut":
+        # On a continuous roll those do nothing. A printer with no cutter only feeds for CUT.
+        if settings.stock == "continuous":
+            finish += FEED_TO_TEAR_BAR if settings.finish == "tear" else CUT
+        elif settings.finish == "cut":
             finish += CUT
-        elif settings.stock == "continuous":
-            finish += FEED_TO_TEAR_BAR
         return Job([setup], [*map(_raster, blocks), finish])
 
     @staticmethod
@@ -71,6 +71,9 @@ class EscPos(Language):
         super().send(page, commit)
         self.port.write(ECHO + token)
         self._require_no_pause(BLOCK_LIMIT)
+
+    def reset(self, *, idle: bool) -> bytes:
+        return TO_CUTTER  # It does nothing unless half a label is in the printer.
 
     def proved(self) -> bool:
         return self._echo in self.port.inbox

@@ -5,7 +5,7 @@ import time
 
 from drivers.printer.languages.base import Commit, Interrupted, Job, Language
 from drivers.printer.languages.zpl_graphics import ink_fields
-from drivers.printer.languages.zpl_memory import GraphicMemory
+from drivers.printer.languages.zpl_memory import GraphicMemory, Plan
 from drivers.printer.page import Page
 from drivers.printer.port import Port
 from drivers.printer.status import Fault, Status
@@ -23,6 +23,8 @@ PARTIAL_FORMAT, GRAPHICS_STORED = (0, 7), (1, 10)
 COUNTER_QUERY = b'! U1 getvar "odometer.total_label_count"\r\n'
 # After this long, someone may have pressed the feed button, which counts as a label too.
 COUNT_SECONDS = 5
+# Between two queued labels the last status is still good.
+FRESH_SECONDS = 0.05
 RESOLUTIONS = {b"6": 152, b"8": 203, b"12": 300, b"24": 600}
 MAX_DARKNESS = 30
 FINISHES = {"tear": "^MMT", "peel": "^MMP", "cut": "^MMC"}
@@ -36,12 +38,12 @@ class Zpl(Language):
     reply = re.compile(
         rb"\x02((?:\w{1,9},){11}\w+)\x03\s*\x02((?:\w{1,9},){10}\w+)\x03\s*(?:\x02[^\x03]*\x03\s*)?"
     )
-    reset = b"~JA"
-    reset_unseen = b"~JX"  # Unlike ~JA, it spares whole labels that are still in the buffer.
 
     def __init__(self, port: Port) -> None:
         super().__init__(port)
         self._memory = GraphicMemory()
+        self._may_be_open = True
+        self._answered_at = 0.0
         self._counts = False
         self._counted_at: float | None = None
         self._answers_in_format: bool | None = None
@@ -71,6 +73,7 @@ class Zpl(Language):
         return RESOLUTIONS.get(match[1]) if match else None
 
     def greet(self) -> None:
+        self._answers_in_format = self._answers_in_format or None  # It may only have been off.
         # The query behind it spares a time-out with printers that do not know the first one.
         self.port.forget(_COUNTER)
         self.port.write(COUNTER_QUERY)
@@ -79,6 +82,7 @@ class Zpl(Language):
 
     def answer(self, seconds: float) -> Status | None:
         status = super().answer(seconds)
+        self._answered_at = time.monotonic()
         if status is None or status.faults:
             self._counted_at = None  # A new roll or a restart feeds labels.
         return status
@@ -89,6 +93,10 @@ class Zpl(Language):
         self.port.forget(_COUNTER)
         self.port.write(COUNTER_QUERY, urgent=True)
         return self._take_count(self.port.timing.reply)
+
+    def reset(self, *, idle: bool) -> bytes:
+        # Unlike ~JA, ~JX spares whole labels that are still in the buffer.
+        return (b"~JA" if idle else b"~JX") * self._may_be_open
 
     def kept_job(self, status: Status) -> bool | None:
         intact = self._memory.intact(status.graphics)
@@ -111,27 +119,40 @@ class Zpl(Language):
 
     def _prepare(self, page: Page) -> None:
         port, untried = self.port, self._answers_in_format is None
-        if untried:
-            self._memory.check(self.require(self.status()).graphics)
-        stale = not self._counted_at or time.monotonic() - self._counted_at > COUNT_SECONDS
-        if recount := self._counts and stale:
-            port.forget(_COUNTER)
-            port.write(COUNTER_QUERY)
-        plan = self._memory.plan(page, marked=not self._counts)
+        self._may_be_open = False
+        plan = self._store_parts(page, untried)
+        self._may_be_open = True
         # A clone that does not answer inside a label is asked a millisecond before it.
         early, late = (b"", b"^XA") if self._answers_in_format is False else (b"^XA", b"")
-        port.write(bytes(plan.downloads) + early)
+        port.write(early)
         self.ask(then=late + _setup(page))
         if plan.rest.getbbox() or not plan.recalls:
             port.write(ink_fields(plan.rest, page.settings.compression))
         status = self.answer(port.timing.reply)
-        if status or not untried:
-            status = self.require(status)
-        if recount and self._take_count(port.timing.reply) is None:
-            raise Interrupted(None)
         if untried:
             self._answers_in_format = status is not None
+        if status or not untried:
+            status = self.require(status)
         port.write(self._memory.fields(plan, status.graphics if status else None))
+
+    def _store_parts(self, page: Page, untried: bool) -> Plan:
+        # The queries go first, so that their replies cross the downloads on the wire.
+        port, now = self.port, time.monotonic()
+        if untried:
+            self._memory.check(self.require(self.status()).graphics)
+        elif now - self._answered_at > FRESH_SECONDS:
+            self.ask()
+        stale = not self._counted_at or now - self._counted_at > COUNT_SECONDS
+        if recount := self._counts and stale:
+            port.forget(_COUNTER)
+            port.write(COUNTER_QUERY)
+        plan = self._memory.plan(page, marked=not self._counts)
+        port.write(bytes(plan.downloads))
+        if self.asked:
+            self.require(self.answer(port.timing.reply))
+        if recount and self._take_count(port.timing.reply) is None:
+            raise Interrupted(None)
+        return plan
 
     def _take_count(self, seconds: float) -> int | None:
         match = self.port.expect(_COUNTER, seconds)
