@@ -15,6 +15,14 @@ CHUNK_BYTES = 2**18
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _ZIP_END = b"PK\x05\x06"
+_UNPACK_ERRORS = (
+    zlib.error,
+    gzip.BadGzipFile,
+    zipfile.BadZipFile,
+    EOFError,
+    ValueError,
+    NotImplementedError,
+)
 
 
 class BrokenArchive(Exception):
@@ -68,9 +76,7 @@ def _verify(file: IO[bytes], start: bytes) -> None:
             unpacked += len(chunk)
             if unpacked > UNPACK_FREE_BYTES + UNPACK_RATIO * file.tell():
                 raise LimitExceeded(f"it unpacks to over {UNPACK_RATIO} times its size")
-    except (zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, EOFError, ValueError) as error:
-        raise BrokenArchive from error
-    except NotImplementedError as error:
+    except _UNPACK_ERRORS as error:
         raise BrokenArchive from error
 
 

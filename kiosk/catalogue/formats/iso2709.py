@@ -30,7 +30,7 @@ def read(chunks: Iterable[bytes]) -> Iterator[FlatRecord | Damaged]:
     decoder = MarcDecoder()
     number = start = 0
     for piece, end in cut_at(chunks, _RECORD_END):
-        if end > 0 and (record := _regular(piece)):
+        if end > 0 and (record := _regular(piece.lstrip(_BETWEEN))):
             number += 1
             yield record
         elif data := piece.lstrip(_BETWEEN).rstrip(b" \t" + _BETWEEN):
