@@ -13,6 +13,8 @@ from kiosk.errors import EtiketError
 STATION_DB = "station.db"
 CATALOGUE_DB = "catalogue.db"
 BUSY_SECONDS = 10
+# For each connection. The kernel caches the file too, outside the daemon's memory.
+CACHE_KIB = 128
 
 
 class _SharedDatabase(Database):
@@ -65,6 +67,7 @@ def _prepare(db: Database, path: Path, migrations: Migrations) -> None:
         fcntl.flock(lock, fcntl.LOCK_EX)
         db.enable_wal()
         db.execute("pragma synchronous = full")
+        db.execute(f"pragma cache_size = -{CACHE_KIB}")
         migrate(db, path, migrations)
 
 

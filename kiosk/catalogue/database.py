@@ -14,7 +14,7 @@ from sqlite_utils import Database
 
 from kiosk.catalogue.schema import migrations
 from kiosk.errors import EtiketError
-from kiosk.storage import BUSY_SECONDS, CATALOGUE_DB, migrate
+from kiosk.storage import BUSY_SECONDS, CACHE_KIB, CATALOGUE_DB, migrate
 
 _TURN_SECONDS = 60
 _POLL_SECONDS = 0.002
@@ -151,6 +151,7 @@ class CatalogueFile:
             return self._migrated(self._connect(":memory:"))
         db = self._connect(f"{self.path.absolute().as_uri()}?mode=rw")
         with _closed_on_error(db):
+            db.execute(f"pragma cache_size = -{CACHE_KIB}")
             outdated = not db.table_names() or migrations.pending(db)
             with self._turn() if outdated else contextlib.nullcontext():
                 return self._migrated(db)

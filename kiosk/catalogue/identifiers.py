@@ -1,17 +1,16 @@
 """The barcodes that a record answers to, each as 13 digits."""
 
-import operator
 import re
 
 import pymarc
 
 from kiosk.catalogue.formats.record import SUBFIELD, FlatRecord
 from kiosk.catalogue.winob import to_marc21
+from kiosk.standard.check_digits import ean_sum, from_isbn10
 
 _NUMBER = re.compile(r"(?:[Mm][- ]?)?[0-9](?:[- .‐-―]{0,2}[0-9Xx]){7,}")
 _PREFIX = re.compile(r"\W*(?:(?:ISBN|ISMN|EAN)(?:[- ]?1[03](?=[ :]))?\W*)?", re.IGNORECASE)
 _NOT_DIGIT = re.compile("[^0-9XM]")
-_ZERO = ord("0")
 
 
 def identifiers(record: pymarc.Record, winob: bool = False) -> dict[str, bool]:
@@ -55,22 +54,9 @@ def _thirteen(number: str, is_isbn: bool) -> str:
         if len(number) == 10 and number[0] == "M":
             number = "9790" + number[1:]
         elif is_isbn:
-            return _from_isbn10(number) if len(number) == 10 and number[:9].isdigit() else ""
+            return from_isbn10(number) if len(number) == 10 and number[:9].isdigit() else ""
         elif len(number) == 12:
             number = "0" + number
         else:
             return ""
-    return number if number.isdigit() and _ean_sum(number) == 0 else ""
-
-
-# These two sums run for every record of an import, where python-stdnum would double its time.
-def _ean_sum(number: str) -> int:
-    digits = number.encode()
-    return (sum(digits) + 2 * sum(digits[1::2]) - 25 * _ZERO) % 10
-
-
-def _from_isbn10(number: str) -> str:
-    digits = number.replace("X", ":").encode()  # ":" follows "9", so it counts as ten.
-    if sum(map(operator.mul, digits, range(10, 0, -1))) % 11:
-        return ""
-    return f"978{number[:9]}{-_ean_sum(f'978{number[:9]}0') % 10}"
+    return number if number.isdigit() and ean_sum(number) == 0 else ""

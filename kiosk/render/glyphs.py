@@ -106,7 +106,7 @@ def _rare_glyph(character: str, font: Font) -> _Glyph:
     return _draw_glyph(character, font)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=1)
 def _face(font: Font) -> ImageFont.FreeTypeFont:
     face = ImageFont.truetype(TEXT_FONT, font.size, layout_engine=ImageFont.Layout.BASIC)
     # The narrow widths have thinner strokes; some extra weight keeps them as black as the rest.

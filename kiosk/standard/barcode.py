@@ -3,9 +3,8 @@
 import re
 import unicodedata
 
-from stdnum import ean
-
 from kiosk.messages import Message
+from kiosk.standard.check_digits import ean_sum, from_isbn10
 
 MAX_LENGTH = 100
 
@@ -41,7 +40,7 @@ def parse_code(text: str) -> str:
     if not re.fullmatch(r"[0-9]+|[0-9]{9}X([0-9]{2}|[0-9]{5})?", code):
         raise BadCode("not_a_code", text)
     if len(code) == 10 or "X" in code or (len(code) == 15 and not _is_bookland(code)):
-        return _from_isbn10(code)
+        return _checked(from_isbn10(code[:10]), code)
     if len(code) == 14 and code[0] == "0" and code[1:4] in _BOOKLAND:
         return _checked(code[1:], code)
     main = code[: _WITHOUT_ADD_ON.get(len(code), len(code))]
@@ -52,22 +51,10 @@ def parse_code(text: str) -> str:
 
 def _is_bookland(code: str) -> bool:
     """Tells 13 digits with a short add-on from an ISBN-10 with a long one."""
-    return code.startswith(_BOOKLAND) or not _isbn10_holds(code[:10])
-
-
-def _isbn10_holds(code: str) -> bool:
-    digits = (10 if digit == "X" else int(digit) for digit in code)
-    return sum(weight * digit for weight, digit in enumerate(digits, 1)) % 11 == 0
-
-
-def _from_isbn10(code: str) -> str:
-    if not _isbn10_holds(code[:10]):
-        raise BadCode("check_digit", code)
-    body = "978" + code[:9]
-    return body + ean.calc_check_digit(body)
+    return code.startswith(_BOOKLAND) or not from_isbn10(code[:10])
 
 
 def _checked(thirteen: str, code: str) -> str:
-    if not ean.is_valid(thirteen):
+    if not thirteen or ean_sum(thirteen):
         raise BadCode("check_digit", code)
     return thirteen
