@@ -113,7 +113,8 @@ def soak(language, count, seed=1, labels_between_faults=60, ignores=()):
     pile = []
     printer = SimulatedPrinter(
         language,
-        print_seconds=0.004,
+        # TSPL's proof is to be seen printing, and it waits long for that.
+        print_seconds=0.015 if language == "tspl" else 0.004,
         ignores=ignores,
         on_label=lambda image: pile.append(which.get(_key(image))),
     )

@@ -44,6 +44,7 @@ class _Flight:
     unsent: bool = False
     unbroken: bool = True  # The printer has answered every query since.
     seen_busy: bool = False
+    seen_unloaded: bool = False  # Someone had to open it, and may have fed labels.
     ready_since: float | None = None
     heard_at: float = field(default_factory=time.monotonic)
 
@@ -162,6 +163,7 @@ class Printer:
         before, flight.heard_at = flight.heard_at, time.monotonic()
         flight.unbroken &= self.status != SILENT and flight.heard_at - before < self._timing.restart
         flight.seen_busy |= self.status.busy
+        flight.seen_unloaded |= bool({Fault.PAPER_OUT, Fault.HEAD_OPEN} & set(self.status.faults))
         if not self.status.ready:
             flight.ready_since = None
             return None
@@ -170,7 +172,9 @@ class Printer:
         kept = self._language.kept_job(self.status)
         undisturbed = flight.whole and (flight.unbroken if kept is None else kept)
         if flight.counter is not None:
-            return self._by_counter(flight.counter, undisturbed, waited)
+            outcome = self._by_counter(flight.counter, undisturbed, waited)
+            fed = outcome is Outcome.PRINTED and flight.seen_unloaded and kept is False
+            return Outcome.IN_DOUBT if fed else outcome
         if self._language.has_proof and (self.identity.proves or not self._proof_misses):
             if waited < self._timing.proof:
                 return None
@@ -213,9 +217,10 @@ class Printer:
         self.identity.answers |= status is not None
         self.status = status or (SILENT if self.confirms else Status())
         # A printer that stays busy, as with a label left in its peeler, must not go unnoticed.
-        self._busy_since = (self._busy_since or time.monotonic()) if self.status.busy else None
+        working = self.status.busy and not self.status.faults
+        self._busy_since = (self._busy_since or time.monotonic()) if working else None
         if self._busy_since and time.monotonic() - self._busy_since > self._timing.stall:
-            self.status = Status(self.status.faults or BLOCKED.faults, busy=True)
+            self.status = BLOCKED
         if self.status.faults or not self.port.blocked:
             self._blocked_since = None
             return
@@ -251,7 +256,8 @@ class Printer:
             return self._timing.probe
         else:
             status = language.answer(self._timing.reply if self.confirms else 0)
-            self._note(status)
-            if status and not self._greeted:
-                self.status = Status(status.faults, busy=True)  # It has found its voice.
+            if status and not self.confirms:
+                self.status = Status(busy=True)  # An answer at last, or noise: ask properly.
+            else:
+                self._note(status)
         return self._timing.poll_rest if self.ready else 0

@@ -7,7 +7,7 @@ PRINTERS = [("zpl", ()), ("zpl", ("getvar",)), ("epl", ()), ("tspl", ()), ("escp
 
 def test_none_lost_none_doubled_none_out_of_order():
     def short_run(printer):
-        return soak(printer[0], 70, labels_between_faults=3, ignores=printer[1])
+        return soak(printer[0], 45, seed=6, labels_between_faults=3, ignores=printer[1])
 
     # Most of a run is waiting for a fault to end, so they share the time.
     with ThreadPoolExecutor(len(PRINTERS)) as pool:

@@ -148,6 +148,19 @@ def test_the_counter_settles_a_label_in_doubt(data_dir, fault):
         assert printer.labels == pictures(A, B, C)
 
 
+def test_a_label_fed_after_a_roll_change_and_restart_is_not_taken_for_ours(data_dir):
+    with SimulatedPrinter() as printer, Rig(data_dir, on(printer), timing=BRISK) as rig:
+        rig.submit(A, A)
+        rig.results(2)
+        as_it_prints(printer, printer.run_out_of_paper)
+        rig.submit(B)
+        rig.await_fault(Fault.PAPER_OUT)
+        printer.power_off()
+        printer._engine.counter += 1
+        printer.recover()
+        assert rig.kinds(3) == [Printed, Printed, Held]
+
+
 def test_a_zebra_that_is_silent_while_out_of_paper_is_known_to_have_stayed_on(data_dir):
     printer = SimulatedPrinter(ignores=["getvar"])
     with printer, Rig(data_dir, on(printer), timing=BRISK) as rig:

@@ -74,13 +74,18 @@ class Tspl(Language):
         super().ask(then)
 
     def answer(self, seconds: float) -> Status | None:
-        # XON and XOFF are statuses too. They are the reply only if no other byte follows.
         status = super().answer(seconds)
-        if status is None and (match := self.port.take(_FLOW_BYTE)):
-            self.port.inbox.clear()
-            self.port.told_to_wait = False
-            return self.parse(match)
-        return status
+        if status or not (first := self.port.take(_FLOW_BYTE)):
+            return status
+        # XON and XOFF are statuses too. They are the reply only if a second query gets the same.
+        self.port.inbox.clear()
+        self.ask()
+        status = super().answer(seconds)
+        if status or self.port.inbox != first[0]:
+            return status
+        self.port.inbox.clear()
+        self.port.told_to_wait = False
+        return self.parse(first)
 
     def resolution(self) -> int | None:
         line = self.port.ask(b"~!T", _LINE, self.port.timing.probe)

@@ -96,10 +96,21 @@ def test_flow_bytes_inside_a_reply_are_not_part_of_it(line):
 def test_tspl_statuses_that_look_like_flow_control(line, reply, faults):
     printer, path = line
     with opened(path) as port:
-        language = Tspl(port)
+        language, write = Tspl(port), port.write
+
+        def reply_to_query(data, **how):
+            write(data, **how)
+            if data and replies:
+                os.write(printer, replies.pop())
+                wait_for(port.receive)
+
+        port.write = reply_to_query
+        replies = [reply]
         language.ask()
-        os.write(printer, reply)
-        wait_for(port.receive)
+        assert language.answer(0) is None
+        assert port.blocked == (reply == XOFF)
+        replies = [reply, reply]
+        language.ask()
         assert language.answer(0) == Status(faults)
         assert not port.blocked
 
