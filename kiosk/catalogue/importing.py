@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pymarc
@@ -36,7 +36,7 @@ class Counts:
 
     `skipped` are sound but of no use, `rejected` are damaged. `whole` is False if the input was
     cut off. `other_format` counts the skipped ones that were WINOB where MARC 21 was expected,
-    or the reverse.
+    or the reverse. For a file it is 0 unless that is half of them: union catalogues hold a few.
     """
 
     read: int = 0
@@ -119,6 +119,8 @@ class Importer:
                 self._flush()
                 on_progress(records.done, records.size)
         self._flush()
+        if 2 * self.counts.other_format < self.counts.read:
+            self.counts = replace(self.counts, other_format=0)
         # A sync has its own view of when the catalogue is current, and a look-up is no update.
         if not self._origin.source and (self.counts.stored or self.counts.deleted):
             self._catalogue.mark_updated()

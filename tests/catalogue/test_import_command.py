@@ -36,6 +36,9 @@ def test_winob_needs_its_flag(etiket, tmp_path):
     result = etiket("import", file)
     assert (result.exit_code, "with --format winob" in result.stderr) == (1, True)
     assert "1 stored" in etiket("import", file, "--format", "winob").stdout
+    file.write_bytes(file.read_bytes() + iso([book(1), book(2)]))
+    result = etiket("import", file, "--json")
+    assert (result.exit_code, json.loads(result.stdout)) == (0, counts(3, 2, 0, 1, 0))
 
 
 def test_from_a_pipe_with_a_bar_on_the_terminal(data_dir):

@@ -26,6 +26,7 @@ def test_every_file_reads_in_full_and_no_foreign_999_is_kept(catalogue):
     for path, count in listed_files().items():
         counts = import_file(catalogue, path)
         assert (counts.read, counts.rejected, counts.whole) == (count, 0, True), path
+        assert not counts.other_format, path
         for record in read_records(path):
             for code in identifiers(record) if "999" in record else ():
                 (match, *_) = catalogue.find(code)
