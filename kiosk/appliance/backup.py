@@ -26,9 +26,16 @@ def backups(data_dir: Path) -> list[Path]:
     return sorted((data_dir / BACKUPS).glob(pattern), reverse=True)
 
 
+def replaced(data_dir: Path) -> list[Path]:
+    """The files that were station.db until a backup took their place."""
+    return sorted((data_dir / BACKUPS).glob("replaced-*.db"))
+
+
 def back_up_if_due(data_dir: Path) -> Path | None:
     """Make or refresh today's backup if station.db has changed. A failure is only logged."""
     try:
+        for cut_short in (data_dir / BACKUPS).glob(".station-*.part*"):
+            cut_short.unlink(missing_ok=True)
         changed, earlier = _last_change(data_dir), backups(data_dir)
         if changed is None or (earlier and earlier[0].stat().st_mtime_ns == changed):
             return None
@@ -95,8 +102,11 @@ def restore(data_dir: Path, backup: Path) -> Path | None:
             raise EtiketError(
                 f"{backup} is not a backup of a station. Make one with etiket backup."
             )
-        with Journal(draft.parent) as journal:
-            journal.hold_unfinished()
+        try:
+            with Journal(draft.parent) as journal:
+                journal.hold_unfinished()
+        except EtiketError as error:
+            raise EtiketError(str(error).replace(str(draft), str(backup))) from error
         kept = _set_aside(data_dir / STATION_DB)
         replace_durably(draft, data_dir / STATION_DB)
     return kept

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from kiosk.appliance import device_checks, layout
-from kiosk.appliance.backup import backups, damage
+from kiosk.appliance.backup import backups, damage, replaced
 from kiosk.appliance.findings import Finding, Verdict
 from kiosk.catalogue.sources.status import source_status
 from kiosk.catalogue.store import Catalogue
@@ -142,6 +142,9 @@ def _station_db(data_dir: Path) -> Finding:
     if problem:
         remedy = "Restart the station, which puts back the last backup, or use `etiket restore`."
         return Finding("journal", "fault", f"{path} is damaged: {problem}. {remedy}")
+    if earlier := replaced(data_dir):
+        remedy = f"Check `etiket correct list`, then delete {earlier[-1]}."
+        return Finding("journal", "note", f"It was replaced, so work may be missing. {remedy}")
     if not kept:
         return Finding("journal", "note", "It has no backup yet. Run `etiket backup`.")
     return Finding("journal", "ok", f"Sound; the last backup is {kept[0].name}.")

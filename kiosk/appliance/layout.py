@@ -19,6 +19,7 @@ SYSTEM_FILES = {
     "console.conf": Path("/etc/systemd/system/getty@tty1.service.d/zz-etiket.conf"),
     "70-etiket.rules": Path("/etc/udev/rules.d/70-etiket.rules"),
     "sysusers.conf": Path("/etc/sysusers.d/etiket.conf"),
+    "tmpfiles.conf": Path("/etc/tmpfiles.d/etiket.conf"),
     "journald.conf": Path("/etc/systemd/journald.conf.d/etiket.conf"),
 }
 SETTINGS_TEMPLATE = "etiket.toml"

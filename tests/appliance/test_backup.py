@@ -128,7 +128,7 @@ def test_restore_refuses_other_files_and_changes_nothing(data_dir, etiket, tmp_p
         EXAMPLES: "not a database",
         tmp_path / "empty.db": "not a backup",
         data_dir / "catalogue.db": "not a backup",
-        tmp_path / "newer.db": "newer Etiket",
+        tmp_path / "newer.db": "newer.db was written by a newer Etiket",
     }.items():
         result = etiket("restore", file)
         assert result.exit_code == 1

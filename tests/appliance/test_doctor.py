@@ -8,6 +8,7 @@ import pytest
 from drivers.feedback.signals import Signal
 from drivers.printer.simulator import SimulatedPrinter
 from kiosk.appliance import doctor, layout, playing
+from kiosk.appliance.backup import recover_if_damaged
 from kiosk.catalogue.sources.status import note_attempt
 from kiosk.station.journal import Journal
 from tests.support import EXAMPLES, station_settings, unavailable, wait_for
@@ -89,6 +90,13 @@ def test_a_full_disk_damaged_files_and_a_failed_sync(printer, findings, data_dir
     assert "etiket restore" in found["journal"]
     assert "damaged" in found["catalogue"]
     assert "Copy it again" in found["source"]
+
+
+def test_a_recovery_is_not_passed_over(printer, findings, data_dir):
+    (data_dir / "station.db").write_bytes(b"\xa5" * 5000)
+    recover_if_damaged(data_dir)
+    Journal(data_dir).close()
+    assert "work may be missing" in findings("note")["journal"]
 
 
 def test_files_of_another_user_are_found(printer, data_dir, config):
