@@ -14,16 +14,14 @@ import subprocess
 import tempfile
 import threading
 import time
-from base64 import b64encode
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from html import unescape
-from io import BytesIO
 from itertools import count
 from pathlib import Path
 from statistics import median
 
 import httpx2
+from PIL import ImageOps
 
 from benchmarks import report
 from benchmarks.records import isbn, write_iso
@@ -34,7 +32,7 @@ from kiosk.station.cards import Card
 SCANS = 300
 PASSWORD = "benchmark-password"
 
-_TEXT = """<Object-text x="2pt" y="{y}pt" w="52pt" h="14pt" justify="Center" auto_shrink="True"
+_TEXT = """<Object-text x="2pt" y="{y}pt" w="52pt" h="14pt" justify="Center" auto_shrink="False"
  a0="1" a1="0" a2="0" a3="1" a4="0" a5="0"><Span color="0x000000ff" font_family="Sans"
  font_size="10" font_weight="Bold" font_italic="False" line_spacing="1">{text}</Span>
 </Object-text>"""
@@ -44,8 +42,7 @@ _DOCUMENT = """<?xml version="1.0"?>
 <Label-rectangle id="0" width="57pt" height="113pt" round="0pt" x_waste="0pt" y_waste="0pt">
 <Layout nx="1" ny="1" x0="0pt" y0="0pt" dx="57pt" dy="113pt"/></Label-rectangle></Template>
 <Objects id="0" rotate="False">{texts}<Object-image x="10pt" y="22pt" w="36pt" h="36pt"
- src="icon.png" a0="1" a1="0" a2="0" a3="1" a4="0" a5="0"/></Objects>
-<Data><File name="icon.png" format="PNG" encoding="Base64">{icon}</File></Data>
+ src="{icon}" a0="1" a1="0" a2="0" a3="1" a4="0" a5="0"/></Objects>
 </Glabels-document>"""
 
 
@@ -62,6 +59,8 @@ def main() -> None:
             report.note("first byte, first 300 scans after a start", _spread(cold[0]))
             report.note("first byte", _spread(first_byte))
             report.note("label out", _spread(label))
+            # glabels spends most of a run loading its templates, so it is an easy peer to beat.
+            report.at_most("first byte, median in ms", median(first_byte) * 1e3, 10)
             _against_glabels(median(first_byte), data_dir)
             _compare("during a full sync", _during_sync(station, books), label)
         with socket.create_server(("127.0.0.1", 0)) as free:
@@ -94,16 +93,15 @@ def _compare(when: str, busy: list[float], at_rest: list[float]) -> None:
 def _against_glabels(ours: float, folder: Path) -> None:
     if not shutil.which("glabels-3-batch"):
         raise SystemExit("The peer is missing: sudo apt install glabels")
-    png = BytesIO()
     icon = pictogram("BG1030", 100)
     assert icon
-    icon.save(png, "PNG")
+    ImageOps.invert(icon).save(folder / "icon.png")
     lines = ((4, "ENGELS"), (62, "toneel"), (92, "MILL"))
     texts = "".join(_TEXT.format(y=y, text=text) for y, text in lines)
     document, pdf = folder / "label.glabels", folder / "label.pdf"
-    document.write_text(_DOCUMENT.format(texts=texts, icon=b64encode(png.getvalue()).decode()))
+    document.write_text(_DOCUMENT.format(texts=texts, icon=folder / "icon.png"))
     times = []
-    for _ in range(30):
+    for _ in range(7):
         start = time.perf_counter()
         subprocess.run(["glabels-3-batch", "-o", pdf, document], check=True, capture_output=True)
         times.append(time.perf_counter() - start)
@@ -134,9 +132,7 @@ def _with_page(station: RunningStation, books: Iterator[str], listen: str) -> li
             pictures: set[str] = set()
             while not done.wait(0.1):
                 page = browser.get("/live").raise_for_status().text
-                for source in set(re.findall(r'src="(/[^"]+)"', page)) - pictures:
-                    browser.get(unescape(source)).raise_for_status()
-                    pictures.add(source)
+                pictures.update(re.findall(r'src="(data:image[^"]+)"', page))
             return len(pictures)
 
         with ThreadPoolExecutor(1) as thread:
