@@ -111,6 +111,7 @@ class Daemon:
         if self.station.profile not in settings.all_profiles:
             log.warning("Profile %r is no longer in the settings", self.station.profile)
             self.station.profile = DEFAULT_PROFILE
+            set_active_profile(self.data_dir, DEFAULT_PROFILE)
         self.workers.follow(settings)
         self.condition.printers_changed(self.workers.spooler.status())
         for problem in self.workers.feedback.problems():

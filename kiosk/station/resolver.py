@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
+from kiosk.catalogue.sources.lookups import look_up
 from kiosk.catalogue.store import Catalogue, Match
 from kiosk.messages import Message
 from kiosk.settings import DEFAULT_PROFILE, Settings
@@ -18,6 +19,8 @@ from kiosk.standard.stored import stored_labels
 from kiosk.station.corrections import TYPE_FIELD, Correction, Corrections, author_key
 from kiosk.station.resolution import Edition, Resolution
 
+# Longer than at the station: a command must first start the process that asks.
+LOOK_UP_SECONDS = 5
 # Reasons for no label that do not rule out a record being the book in the operator's hand.
 _STILL_A_BOOK = ("precat", "no_audience", "no_shelf", "no_material")
 
@@ -67,6 +70,16 @@ class Resolver:
             else:
                 unlabelled.append(Book(match.record))
         return _decide(code, editions, unlabelled, year)
+
+    def resolve_or_look_up(
+        self, text: str, profile: str = DEFAULT_PROFILE, year: str = "", record: str = ""
+    ) -> Resolution:
+        """As `resolve`, but waits for the look-up sources if the code is unknown."""
+        found = self.resolve(text, profile, year, record)
+        unknown = found.status == "not_found" and not record
+        if unknown and look_up(self.catalogue, self.settings.source, found.code, LOOK_UP_SECONDS):
+            return self.resolve(text, profile, year)
+        return found
 
     def _made_by_hand(self, code: str, profile: str) -> Edition | None:
         rows = self.corrections.find("label", code, profile)

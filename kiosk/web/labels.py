@@ -50,7 +50,7 @@ def edit() -> ResponseReturnValue:
     if not book.get("code", "").strip():
         return _choose_type(context)
     with site().resolver() as resolver:
-        found = resolver.resolve(
+        found = resolver.resolve_or_look_up(
             book["code"][:MAX_TEXT],
             context["profile"],
             book.get("year_of", ""),

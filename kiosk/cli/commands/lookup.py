@@ -30,7 +30,7 @@ def command(
       etiket lookup 90-269-1672-8 --year 2006 --json
     """
     with Resolver(context.data_dir, context.settings) as resolver:
-        resolution = resolver.resolve(code, profile, year, record)
+        resolution = resolver.resolve_or_look_up(code, profile, year, record)
     if as_json:
         echo_json(resolution.to_json())
     else:

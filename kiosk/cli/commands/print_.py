@@ -60,7 +60,7 @@ def command(
             try:
                 if isinstance(line, BadLine):
                     raise EtiketError(line.reason)
-                found = resolver.resolve(line.code, profile, line.year or year, record)
+                found = resolver.resolve_or_look_up(line.code, profile, line.year or year, record)
                 order = order_for(found, context.settings, profile, line.copies or copies)
                 wanted.append(Print(order, found.editions[0].doubts))
             except EtiketError as error:

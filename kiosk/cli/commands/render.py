@@ -29,7 +29,7 @@ def command(
     """
     file_format(output)
     with Resolver(context.data_dir, context.settings) as resolver:
-        resolution = resolver.resolve(code, profile, year, record)
+        resolution = resolver.resolve_or_look_up(code, profile, year, record)
     save(context, order_for(resolution, context.settings, profile), output)
     for doubt in resolution.editions[0].doubts:
         warn(f"Check it: {doubt}")

@@ -238,6 +238,14 @@ def test_feeds_are_not_asked(web, catalogue):
     assert not web.requests
 
 
+def test_a_command_looks_up_an_unknown_code(web, add_source, etiket, monkeypatch):
+    monkeypatch.setattr("kiosk.station.resolver.LOOK_UP_SECONDS", PATIENT)
+    add_source(kind="catalogus", url=web.url, key="sleutel")
+    web.answer = lambda request: api_reply([book(2)])
+    assert etiket("print", isbn(2), "--dry-run").exit_code == 0
+    assert json.loads(etiket("lookup", isbn(3), "--json").stdout)["status"] == "not_found"
+
+
 def test_sync_retries_the_misses(web, add_source, etiket, data_dir):
     add_source(kind="catalogus", url=web.url, key="sleutel")
     with closing(Misses(data_dir)) as misses:
