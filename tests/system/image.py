@@ -29,6 +29,7 @@ StartLimitIntervalSec=0
 """
 FILES = {
     "etc/hostname": "station\n",
+    "etc/hosts": "127.0.0.1 localhost station\n",
     "etc/fstab": "/dev/vda / ext4 defaults 0 1\n/dev/vdb /media/source ext4 ro 0 0\n",
     "etc/systemd/system/agent.service": AGENT_UNIT,
     # An emulated processor on a busy host can take longer than systemd's usual 90 seconds.
