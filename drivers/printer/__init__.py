@@ -2,12 +2,9 @@
 
 from PIL import Image
 
-from drivers.printer.detection import survey
 from drivers.printer.languages import LANGUAGES
 from drivers.printer.page import place
 from drivers.printer.settings import PrinterSettings
-
-__all__ = ["encode_job", "survey"]
 
 
 def encode_job(image: Image.Image, language: str, settings: PrinterSettings) -> bytes:

@@ -2,15 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
 from dataclasses import replace
 
 from drivers.printer import ports
 from drivers.printer.languages import LANGUAGES
-from drivers.printer.port import XOFF, XON, Port, PortError, Stalled
+from drivers.printer.port import XOFF, XON, Port, PortError
 from drivers.printer.printer import Identity
 from drivers.printer.settings import LanguageName, PrinterSettings
-from drivers.printer.status import REMEDIES, Fault, Status, Timing
+from drivers.printer.status import Timing
 
 BAUD_RATES = (9600, 115200, 19200, 38400, 57600)
 LONGEST_PAUSE = 120
@@ -142,20 +141,3 @@ def _speaks(port: Port, name: LanguageName, seconds: float) -> bool:
             return True
         port.await_quiet()
     return not port.inbox.strip(XON + XOFF)
-
-
-def survey(
-    settings: PrinterSettings, reserved: Iterable[str] = ()
-) -> tuple[Identity, Status | None]:
-    """Find the printer and ask how it is, without printing. None: it gives no answer.
-
-    Raises PortError if it cannot be found or opened, as when a running station has it.
-    """
-    timing = Timing()
-    try:
-        port, identity = Finder(settings, timing, lambda: reserved).open()
-        with closing(port):
-            listens = settings.answers != "never" and port.readable
-            return identity, LANGUAGES[identity.language](port).status() if listens else None
-    except Stalled as error:
-        raise PortError(REMEDIES[Fault.BLOCKED]) from error

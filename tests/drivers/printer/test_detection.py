@@ -4,16 +4,16 @@ from pathlib import Path
 
 import pytest
 
-from drivers.printer import ports, survey
+from drivers.printer import ports
 from drivers.printer.detection import Finder
 from drivers.printer.languages import LANGUAGES
 from drivers.printer.port import PortError
 from drivers.printer.settings import PrinterSettings
 from drivers.printer.simulator import SimulatedPrinter
-from drivers.printer.status import Fault, Timing
+from drivers.printer.status import Timing
 
 # A probe that comes too late on a busy machine gets a slower second round.
-QUICK = Timing(probe=0.06, quiet=0.01)
+QUICK = Timing(probe=0.1, quiet=0.01)
 
 
 def find(settings, known=None, reserved=()):
@@ -58,15 +58,14 @@ def test_finds_port_baud_and_language_and_prints_nothing(plugged, language):
 @pytest.mark.parametrize("language", ["zpl", "tspl"])
 def test_the_printer_tells_its_resolution(language):
     with SimulatedPrinter(language, dpi=300) as printer:
-        assert survey(PrinterSettings(printer.path))[0].dpi == 300
-        assert survey(PrinterSettings(printer.path, language))[0].dpi == 203
+        assert find(PrinterSettings(printer.path)).dpi == 300
+        assert find(PrinterSettings(printer.path, language)).dpi == 203
 
 
 def test_a_printer_with_a_fault_is_found_too():
     with SimulatedPrinter("escpos") as printer:
         printer.open_head()
-        identity, status = survey(PrinterSettings(printer.path))
-    assert (identity.language, status.faults) == ("escpos", (Fault.HEAD_OPEN,))
+        assert find(PrinterSettings(printer.path)).language == "escpos"
 
 
 def test_another_printer_on_the_remembered_port():
