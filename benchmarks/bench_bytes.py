@@ -17,9 +17,9 @@ from benchmarks.label_mix import label_mix
 from drivers.printer.settings import PrinterSettings
 from drivers.printer.simulator import SimulatedPrinter
 from kiosk.render.draw import draw
-from kiosk.station.order import Order
-from kiosk.station.queue_settings import QueueSettings
-from kiosk.station.spooler import Printed, Spooler, SpoolStatus
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.settings import QueueSettings
+from kiosk.station.printing.spooler import Printed, Spooler, SpoolStatus
 
 BOOKS = 200
 COLD_BOOKS = 60

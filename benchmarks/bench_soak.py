@@ -26,10 +26,10 @@ from drivers.printer.settings import PrinterSettings
 from drivers.printer.simulator import SimulatedPrinter
 from drivers.printer.status import Timing
 from kiosk.render.draw import draw
-from kiosk.station.journal import Journal, State
-from kiosk.station.order import Order
-from kiosk.station.queue_settings import QueueSettings
-from kiosk.station.spooler import Spooler
+from kiosk.station.printing.journal import Journal, State
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.settings import QueueSettings
+from kiosk.station.printing.spooler import Spooler
 
 SCANS = 10_000
 TIMING = Timing(reply=0.25, restart=0.3, proof=0.3, stall=0.3, poll_fault=0.02, reconnect=0.02)

@@ -14,7 +14,7 @@ from kiosk.catalogue.settings import SourceSettings, SyncSettings
 from kiosk.errors import EtiketError, SettingsError, UsageError
 from kiosk.settings_tables import from_table, nearest
 from kiosk.standard.profile import Profile
-from kiosk.station.queue_settings import QueueSettings
+from kiosk.station.printing.settings import QueueSettings
 from kiosk.textfile import read_text
 from kiosk.web_settings import WebSettings
 

@@ -9,7 +9,7 @@ from kiosk.catalogue.importing import import_file
 from kiosk.catalogue.store import Catalogue
 from kiosk.cli.main import cli
 from kiosk.settings import load_settings
-from kiosk.station import embedded
+from kiosk.station.daemon import embedded
 from tests.support import EXAMPLES, station_settings
 
 settings.register_profile(

@@ -12,7 +12,7 @@ from drivers.printer.simulator import SimulatedPrinter
 from kiosk.catalogue.importing import import_file
 from kiosk.catalogue.store import Catalogue
 from kiosk.settings import parse_settings
-from kiosk.station import embedded
+from kiosk.station.daemon import embedded
 from tests.support import EXAMPLES, station_settings
 from tests.web.browser import Browser, free_port, web_settings
 

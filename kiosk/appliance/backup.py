@@ -10,7 +10,7 @@ from pathlib import Path
 
 from kiosk.appliance.files import replace_durably
 from kiosk.errors import EtiketError
-from kiosk.station.journal import Journal
+from kiosk.station.printing.journal import Journal
 from kiosk.storage import BUSY_SECONDS, STATION_DB
 
 BACKUPS = "backups"

@@ -10,10 +10,10 @@ from kiosk.errors import EtiketError
 from kiosk.messages import Message
 from kiosk.render.draw import draw
 from kiosk.station.actions import Print
-from kiosk.station.exporting import write_label
-from kiosk.station.journal import Job, State
-from kiosk.station.order import Order
-from kiosk.station.printing import printing
+from kiosk.station.printing.exporting import write_label
+from kiosk.station.printing.journal import Job, State
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.routes import printing
 
 output_type = click.Path(path_type=Path, dir_okay=False)
 

@@ -10,7 +10,7 @@ from kiosk.errors import UsageError
 from kiosk.settings import DEFAULT_PROFILE
 from kiosk.standard.by_hand import SHORTHANDS
 from kiosk.standard.label import ROLES
-from kiosk.station.order import MAX_COPIES
+from kiosk.station.printing.order import MAX_COPIES
 
 F = TypeVar("F", bound=Callable[..., Any])
 

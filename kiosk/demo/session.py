@@ -23,7 +23,7 @@ from kiosk.errors import EtiketError
 from kiosk.settings import Settings, StationSettings
 from kiosk.standard.profile import Profile
 from kiosk.station import control
-from kiosk.station.embedded import running
+from kiosk.station.daemon.embedded import running
 from kiosk.web_settings import WebSettings
 
 PATIENCE_SECONDS = 60

@@ -5,8 +5,8 @@ from typing import Literal
 
 from drivers.feedback.signals import Signal
 from kiosk.messages import Message
-from kiosk.station.corrections import Correction
-from kiosk.station.order import Order
+from kiosk.station.corrections.store import Correction
+from kiosk.station.printing.order import Order
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from kiosk.spreadsheet import BadLine, Row, find_columns, plain_number, read_rows
-from kiosk.station.order import MAX_COPIES
+from kiosk.station.printing.order import MAX_COPIES
 
 _HEADINGS = {
     "code": r"(isbn|ean|ismn)\b.*|(isbn|ean)1[03]|(bar|streepjes)?code",

@@ -6,7 +6,7 @@ from drivers.feedback.signals import Rest
 from drivers.scanner.events import ScannerStatus
 from kiosk.catalogue.store import CatalogueInfo
 from kiosk.messages import Message
-from kiosk.station.spooler import SpoolStatus
+from kiosk.station.printing.spooler import SpoolStatus
 
 _DAY = 86_400
 # The light shows the first of these that holds.

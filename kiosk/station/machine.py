@@ -19,9 +19,9 @@ from kiosk.standard.by_hand import MAX_TEXT
 from kiosk.standard.label import is_manual
 from kiosk.station.actions import Action, Command, LookUp, NoteMiss, Print, Remember, Tell
 from kiosk.station.cards import Card, is_card_code, read_card, slip_code
-from kiosk.station.correcting import for_title
-from kiosk.station.order import Order
-from kiosk.station.orders import order_for
+from kiosk.station.corrections.correcting import for_title
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.orders import order_for
 from kiosk.station.resolution import QUESTIONS, Resolution
 from kiosk.station.resolver import settled
 from kiosk.text import one_line

@@ -16,7 +16,7 @@ from kiosk.standard.profile import Profile
 from kiosk.standard.provenance import derived_from
 from kiosk.standard.record import Book
 from kiosk.standard.stored import stored_labels
-from kiosk.station.corrections import TYPE_FIELD, Correction, Corrections, author_key
+from kiosk.station.corrections.store import TYPE_FIELD, Correction, Corrections, author_key
 from kiosk.station.resolution import Edition, Resolution
 
 # Longer than at the station: a command must first start the process that asks.

@@ -11,9 +11,9 @@ from kiosk.settings import Settings
 from kiosk.station import control
 from kiosk.station.active_profile import active_profile
 from kiosk.station.health import age_in_days, catalogue_problems
-from kiosk.station.journal import Journal, State
-from kiosk.station.printer_memory import remembered
-from kiosk.station.spooler import PrinterStatus
+from kiosk.station.printing.journal import Journal, State
+from kiosk.station.printing.printer_memory import remembered
+from kiosk.station.printing.spooler import PrinterStatus
 
 
 def station_status(data_dir: Path, settings: Settings) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""The optional page. It runs in a process of its own: see kiosk.station.page_process."""
+"""The optional page. It runs in a process of its own: see kiosk.station.daemon.page_process."""

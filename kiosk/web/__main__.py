@@ -10,7 +10,7 @@ import threading
 from importlib.util import find_spec
 from typing import BinaryIO, NoReturn
 
-from kiosk.station.page_process import CANNOT_START
+from kiosk.station.daemon.page_process import CANNOT_START
 from kiosk.web_settings import split_address
 
 NICENESS = 10

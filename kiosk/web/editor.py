@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from kiosk.errors import UsageError
 from kiosk.settings import Settings
-from kiosk.station import correcting
-from kiosk.station.corrections import Correction
-from kiosk.station.order import MAX_COPIES, Order
-from kiosk.station.orders import order_for
+from kiosk.station.corrections import correcting
+from kiosk.station.corrections.store import Correction
+from kiosk.station.printing.order import MAX_COPIES, Order
+from kiosk.station.printing.orders import order_for
 from kiosk.station.resolution import Edition, Resolution
 from kiosk.text import one_line
 from kiosk.web.drafts import Draft

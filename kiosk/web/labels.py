@@ -10,8 +10,8 @@ from icons import STAND_INS
 from kiosk.errors import EtiketError
 from kiosk.standard.by_hand import COLOUR_NAMES, MAX_TEXT, SHORT_TYPE_NAMES
 from kiosk.standard.label import Label
-from kiosk.station.order import MAX_COPIES
-from kiosk.station.orders import order_to_json, style_for
+from kiosk.station.printing.order import MAX_COPIES
+from kiosk.station.printing.orders import order_to_json, style_for
 from kiosk.station.resolution import Edition, Resolution
 from kiosk.station.resolver import Resolver
 from kiosk.web.access import session, tell

@@ -14,9 +14,9 @@ from kiosk.catalogue.misses import Miss, Misses
 from kiosk.catalogue.store import CatalogueDamaged
 from kiosk.standard.by_hand import COLOUR_NAMES
 from kiosk.station.card_sheet import card_sheet
-from kiosk.station.corrections import Correction, Corrections
-from kiosk.station.corrections_csv import write_corrections
-from kiosk.station.journal import Journal
+from kiosk.station.corrections.store import Correction, Corrections
+from kiosk.station.corrections.table import write_corrections
+from kiosk.station.printing.journal import Journal
 from kiosk.text import write_csv
 from kiosk.web.access import tell
 from kiosk.web.sessions import Notice

@@ -14,7 +14,7 @@ from drivers.feedback.signals import Rest
 from kiosk.catalogue.misses import Misses
 from kiosk.errors import EtiketError
 from kiosk.station import control
-from kiosk.station.journal import Journal
+from kiosk.station.printing.journal import Journal
 from kiosk.web.password import TooManyAttempts
 from kiosk.web.site import site
 

@@ -20,7 +20,7 @@ from kiosk.messages import Message
 from kiosk.standard.by_hand import MAX_TEXT
 from kiosk.station.cards import is_card_code
 from kiosk.station.health import catalogue_problems
-from kiosk.station.journal import Journal, State
+from kiosk.station.printing.journal import Journal, State
 from kiosk.web.access import session, tell
 from kiosk.web.pictures import printer_dpi
 from kiosk.web.sessions import Notice

@@ -6,8 +6,8 @@ import pytest
 from kiosk.appliance import backup
 from kiosk.render.printable import Notice
 from kiosk.station.control import take_lock
-from kiosk.station.journal import Journal, State
-from kiosk.station.order import Order
+from kiosk.station.printing.journal import Journal, State
+from kiosk.station.printing.order import Order
 from tests.support import EXAMPLES
 
 

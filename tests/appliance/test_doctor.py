@@ -10,7 +10,7 @@ from drivers.printer.simulator import SimulatedPrinter
 from kiosk.appliance import doctor, layout, playing
 from kiosk.appliance.backup import recover_if_damaged
 from kiosk.catalogue.sources.status import note_attempt
-from kiosk.station.journal import Journal
+from kiosk.station.printing.journal import Journal
 from tests.support import EXAMPLES, station_settings, unavailable, wait_for
 
 

@@ -5,10 +5,10 @@ import json
 import pytest
 
 from kiosk.render.printable import Notice
-from kiosk.station import journal as journal_module
-from kiosk.station.journal import Journal, State
-from kiosk.station.order import Order
-from tests.station.spooling import short
+from kiosk.station.printing import journal as journal_module
+from kiosk.station.printing.journal import Journal, State
+from kiosk.station.printing.order import Order
+from tests.station.printing.spooling import short
 
 JUNE_15, JUNE_20 = 1_750_000_000 - 10_800, 1_750_420_800
 

@@ -10,7 +10,7 @@ from PIL import Image
 
 from drivers.printer.simulator import SimulatedPrinter, decode
 from kiosk.cli.main import cli
-from kiosk.station import printing
+from kiosk.station.printing import routes
 from tests.records import mrk
 from tests.support import EXAMPLES, ROOT, reference_data, station_settings
 
@@ -151,7 +151,7 @@ def test_a_dry_run_prints_nothing(etiket, printer):
 
 
 def test_with_no_printer_the_label_waits_for_the_next_run(etiket, printer, monkeypatch):
-    monkeypatch.setattr(printing, "TROUBLE_SECONDS", 0)
+    monkeypatch.setattr(routes, "TROUBLE_SECONDS", 0)
     printer.unplug()
     result = etiket("print", TUYMANS)
     assert result.exit_code == 1 and "waits in the journal" in result.stderr

@@ -10,7 +10,7 @@ from kiosk.settings import parse_settings
 from kiosk.station import control
 from kiosk.station.card_sheet import card_groups, card_sheet
 from kiosk.station.cards import Card, read_card, slip_code
-from kiosk.station.journal import Journal
+from kiosk.station.printing.journal import Journal
 from tests.station import shelf
 from tests.support import need, wait_for
 

@@ -3,7 +3,7 @@ import pytest
 from kiosk.catalogue.importing import delete_records
 from kiosk.settings import parse_settings
 from kiosk.standard.label import VF, Label
-from kiosk.station.correcting import for_author, for_barcode, for_title
+from kiosk.station.corrections.correcting import for_author, for_barcode, for_title
 from kiosk.station.resolver import Resolver
 from tests.records import load, mrk
 from tests.station import shelf

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from kiosk.station.journal import Journal
+from kiosk.station.printing.journal import Journal
 from kiosk.web.app import create_app
 from kiosk.web_settings import WebSettings
 from tests.station.shelf import SHELF

@@ -5,7 +5,7 @@ import pytest
 
 from kiosk.errors import EtiketError
 from kiosk.standard.label import AVI_NEW, JF, SISO_SHORT, TYPES, VF, ZIZO
-from kiosk.station.corrections import Corrections
+from kiosk.station.corrections.store import Corrections
 from kiosk.web.sessions import Session
 from tests.records import isbn, load, mrk
 from tests.station.shelf import ASKS, DVD, PLAIN, REPRINTED, SAME, TWINS, UNKNOWN

@@ -1,7 +1,7 @@
 import pytest
 
 from kiosk.standard.label import VF, ZIZO
-from kiosk.station.journal import HoldReason, State
+from kiosk.station.printing.journal import HoldReason, State
 from tests.station.shelf import ASKS, ASKS_TOO, DERIVED, DVD, PLAIN, TWINS, UNKNOWN
 from tests.support import wait_for
 from tests.web.visitor import dots_at, drawn, printed

@@ -16,8 +16,9 @@ import pytest
 from drivers.printer.simulator import SimulatedPrinter
 from kiosk.errors import SettingsError
 from kiosk.settings import parse_settings
-from kiosk.station import control, page_process
-from kiosk.station.page_process import PageProcess
+from kiosk.station import control
+from kiosk.station.daemon import page_process
+from kiosk.station.daemon.page_process import PageProcess
 from kiosk.web_settings import split_address
 from tests.support import station_settings, wait_for
 from tests.web.browser import PASSWORD, fetch, free_port, is_up, web_settings
@@ -116,7 +117,7 @@ def network_sockets(pid):
 
 def page_imports(log):
     imported = re.findall(r"\| +([\w.]+)$", log.read_text(), re.MULTILINE)
-    assert "kiosk.station.page_process" in imported
+    assert "kiosk.station.daemon.page_process" in imported
     return [name for name in imported if re.match(r"(kiosk\.web|flask|waitress|jinja2)\b", name)]
 
 

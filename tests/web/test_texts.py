@@ -7,7 +7,7 @@ from kiosk import messages
 from kiosk.standard.by_hand import SHORT_TYPE_NAMES
 from kiosk.standard.label import ROLES
 from kiosk.station.cards import ROLLS
-from kiosk.station.journal import HoldReason
+from kiosk.station.printing.journal import HoldReason
 from kiosk.web import now
 from kiosk.web.texts import LANGUAGES, PAGE_TEXTS
 from tests.support import ROOT

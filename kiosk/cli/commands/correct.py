@@ -8,9 +8,9 @@ from kiosk.cli.options import FIELDS_HELP, edition_options, profile_option, type
 from kiosk.errors import EtiketError
 from kiosk.spreadsheet import BadLine
 from kiosk.standard.by_hand import filled
-from kiosk.station import correcting
-from kiosk.station.corrections import Correction
-from kiosk.station.corrections_csv import as_row, read_corrections, write_corrections
+from kiosk.station.corrections import correcting
+from kiosk.station.corrections.store import Correction
+from kiosk.station.corrections.table import as_row, read_corrections, write_corrections
 from kiosk.station.resolver import Resolver
 from kiosk.textfile import read_text
 

@@ -12,7 +12,7 @@ from kiosk.cli.context import Context, echo_json, json_option, pass_context
 from kiosk.errors import UsageError
 from kiosk.render.printable import to_json
 from kiosk.standard.label import Label
-from kiosk.station.journal import Job, Journal, State
+from kiosk.station.printing.journal import Job, Journal, State
 from kiosk.text import one_line, write_csv
 
 JOB_COLUMNS = "id time state printed copies confirmed reason code record title profile label"

@@ -7,9 +7,9 @@ from kiosk.cli.labels import output_type, print_all, save
 from kiosk.cli.options import FIELDS_HELP, copies_option, profile_option, typed_fields
 from kiosk.standard.by_hand import SHORT_TYPE_NAMES, make_label, type_named
 from kiosk.station.actions import Print
-from kiosk.station.correcting import for_barcode
-from kiosk.station.order import Order
-from kiosk.station.orders import style_for
+from kiosk.station.corrections.correcting import for_barcode
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.orders import style_for
 from kiosk.station.resolver import Resolver
 from kiosk.text import one_line
 

@@ -2,7 +2,7 @@ import click
 
 from kiosk.cli.context import Context, echo_json, json_option, pass_context
 from kiosk.cli.options import edition_options
-from kiosk.station.correcting import explained
+from kiosk.station.corrections.correcting import explained
 from kiosk.station.resolution import Edition, Resolution
 from kiosk.station.resolver import Resolver
 

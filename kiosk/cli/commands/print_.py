@@ -11,7 +11,7 @@ from kiosk.errors import EtiketError
 from kiosk.spreadsheet import BadLine
 from kiosk.station.actions import Print
 from kiosk.station.book_list import Wanted, read_book_list
-from kiosk.station.orders import order_for
+from kiosk.station.printing.orders import order_for
 from kiosk.station.resolver import Resolver
 from kiosk.text import one_line
 from kiosk.textfile import MAX_BYTES, decode_text, read_text

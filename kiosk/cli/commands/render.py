@@ -5,8 +5,8 @@ import click
 from kiosk.cli.context import Context, pass_context, warn
 from kiosk.cli.labels import output_type, save
 from kiosk.cli.options import edition_options
-from kiosk.station.exporting import file_format
-from kiosk.station.orders import order_for
+from kiosk.station.printing.exporting import file_format
+from kiosk.station.printing.orders import order_for
 from kiosk.station.resolver import Resolver
 
 

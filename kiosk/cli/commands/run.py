@@ -10,9 +10,9 @@ from drivers.feedback.signals import Rest, Signal
 from kiosk.cli.context import Context, pass_context
 from kiosk.errors import SettingsError
 from kiosk.settings import Settings, load_settings
-from kiosk.station import service_manager
-from kiosk.station.activity import log
-from kiosk.station.daemon import ROUND_SECONDS, Daemon
+from kiosk.station.daemon import service_manager
+from kiosk.station.daemon.activity import log
+from kiosk.station.daemon.loop import ROUND_SECONDS, Daemon
 
 
 @click.command()

@@ -11,12 +11,19 @@ from pathlib import Path
 from drivers.printer.settings import PrinterSettings, Stock
 from drivers.printer.status import Timing
 from kiosk.errors import EtiketError, UsageError
-from kiosk.station.downtime import Moment, seconds_since
-from kiosk.station.journal import HoldReason, Job, Journal, State
-from kiosk.station.order import MAX_COPIES, Order
-from kiosk.station.print_worker import FINISH_SECONDS, PrintWorker
-from kiosk.station.queue_settings import QueueSettings
-from kiosk.station.spool_events import Failed, Held, Printed, PrinterStatus, SpoolEvent, SpoolStatus
+from kiosk.station.printing.downtime import Moment, seconds_since
+from kiosk.station.printing.journal import HoldReason, Job, Journal, State
+from kiosk.station.printing.order import MAX_COPIES, Order
+from kiosk.station.printing.print_worker import FINISH_SECONDS, PrintWorker
+from kiosk.station.printing.settings import QueueSettings
+from kiosk.station.printing.spool_events import (
+    Failed,
+    Held,
+    Printed,
+    PrinterStatus,
+    SpoolEvent,
+    SpoolStatus,
+)
 
 __all__ = ["Failed", "Held", "Printed", "PrinterStatus", "QueueFull", "SpoolStatus", "Spooler"]
 
@@ -128,6 +135,10 @@ class Spooler:
     def resume(self) -> int:
         """Print every held job; returns how many."""
         return self._move(None, [State.HELD], State.WAITING)
+
+    def drop_held(self) -> int:
+        """Drop every held job, and none that waits; returns how many."""
+        return self._move(None, [State.HELD], State.DROPPED)
 
     def cancel(self) -> int:
         """Drop every waiting or held job; returns how many. A label in the printer is not one."""

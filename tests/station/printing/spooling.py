@@ -6,9 +6,9 @@ from drivers.printer.settings import PrinterSettings
 from drivers.printer.status import Timing
 from kiosk.render.draw import draw
 from kiosk.standard.label import VF, ZIZO, Label
-from kiosk.station.order import Order
-from kiosk.station.queue_settings import QueueSettings
-from kiosk.station.spooler import Spooler, SpoolStatus
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.settings import QueueSettings
+from kiosk.station.printing.spooler import Spooler, SpoolStatus
 from tests.support import wait_for
 
 # Never takes a busy machine for a silent printer.

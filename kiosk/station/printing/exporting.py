@@ -12,9 +12,9 @@ from kiosk.errors import UsageError
 from kiosk.render.draw import draw
 from kiosk.render.printable import size_of
 from kiosk.settings import Settings
-from kiosk.station.order import Order
-from kiosk.station.printer_memory import remembered
-from kiosk.station.spooler import ROLLS
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.printer_memory import remembered
+from kiosk.station.printing.spooler import ROLLS
 
 FORMATS = ("png", *LANGUAGES)
 

@@ -10,11 +10,11 @@ from drivers.printer.simulator import SimulatedPrinter, decode
 from kiosk.errors import EtiketError, UsageError
 from kiosk.render.printable import Alignment
 from kiosk.standard.label import MANUAL
-from kiosk.station import downtime
-from kiosk.station.journal import HoldReason, Journal, State
-from kiosk.station.printer_memory import remembered
-from kiosk.station.spooler import Failed, Held, Printed, QueueFull
-from tests.station.spooling import BRISK, Rig, long, on, pictures, short
+from kiosk.station.printing import downtime
+from kiosk.station.printing.journal import HoldReason, Journal, State
+from kiosk.station.printing.printer_memory import remembered
+from kiosk.station.printing.spooler import Failed, Held, Printed, QueueFull
+from tests.station.printing.spooling import BRISK, Rig, long, on, pictures, short
 from tests.support import wait_for
 
 A, B, C = short("AAAA"), long("BBBB"), short("CCCC")

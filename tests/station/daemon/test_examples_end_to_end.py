@@ -2,7 +2,6 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 import zplkit
@@ -10,9 +9,9 @@ from PIL import Image
 
 from drivers.printer.simulator import SimulatedPrinter
 from kiosk.station import control
-from tests.support import wait_for
+from tests.support import ROOT, wait_for
 
-EXPECTED = Path(__file__).parent.parent / "standard/examples.expected.jsonl"
+EXPECTED = ROOT / "tests/standard/examples.expected.jsonl"
 EXAMPLES = [each for each in map(json.loads, EXPECTED.read_text().splitlines()) if each["fields"]]
 # Queries and media commands, which draw nothing and which zplkit does not know.
 NOT_DRAWING = re.compile(rb"~H[SI]|~JA|! U1 getvar .*\n|\^(MM|MN|JZ|PQ|ID)[^^~]*")

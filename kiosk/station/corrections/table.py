@@ -10,8 +10,8 @@ from kiosk.spreadsheet import BadLine, find_columns, plain_number, read_rows
 from kiosk.standard.barcode import BadCode, parse_code
 from kiosk.standard.by_hand import checked, filled, type_named
 from kiosk.standard.label import Label
-from kiosk.station import correcting
-from kiosk.station.corrections import TYPE_FIELD, Correction
+from kiosk.station.corrections import correcting
+from kiosk.station.corrections.store import TYPE_FIELD, Correction
 from kiosk.station.resolver import Resolver
 from kiosk.text import write_csv
 

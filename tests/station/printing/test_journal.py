@@ -3,8 +3,8 @@ import time
 import pytest
 
 from kiosk.render.printable import Alignment, Notice, Slip, Style
-from kiosk.station.journal import DayCount, Journal, State
-from kiosk.station.order import Order
+from kiosk.station.printing.journal import DayCount, Journal, State
+from kiosk.station.printing.order import Order
 from tests.drivers.printer.pictures import EVERY_TYPE
 
 LABEL = EVERY_TYPE[0]

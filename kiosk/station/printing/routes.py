@@ -12,10 +12,10 @@ from kiosk.messages import Message
 from kiosk.render.printable import size_of
 from kiosk.settings import Settings
 from kiosk.station import control
-from kiosk.station.journal import Job, Journal, State
-from kiosk.station.order import Order
-from kiosk.station.orders import order_to_json
-from kiosk.station.spooler import Spooler
+from kiosk.station.printing.journal import Job, Journal, State
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.orders import order_to_json
+from kiosk.station.printing.spooler import Spooler
 
 POLL_SECONDS = 0.02
 # How long a printer may be in trouble before a command stops waiting for it.

@@ -7,9 +7,10 @@ from drivers.feedback.signals import Rest, Signal
 from drivers.scanner.events import ScannerStatus
 from kiosk.catalogue.store import CatalogueInfo
 from kiosk.messages import Message
-from kiosk.station import health, service_manager
-from kiosk.station.activity import Activity, log
-from kiosk.station.spooler import SpoolStatus
+from kiosk.station import health
+from kiosk.station.daemon import service_manager
+from kiosk.station.daemon.activity import Activity, log
+from kiosk.station.printing.spooler import SpoolStatus
 from kiosk.text import one_line
 
 

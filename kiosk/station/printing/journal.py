@@ -18,7 +18,7 @@ from typing import Any, Self
 from sqlite_utils import Database, Migrations
 
 from kiosk.render.printable import Style, from_json, size_of, to_json
-from kiosk.station.order import Order
+from kiosk.station.printing.order import Order
 from kiosk.storage import open_station_db
 
 migrations = Migrations("journal")

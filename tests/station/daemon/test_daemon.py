@@ -13,8 +13,9 @@ from kiosk.render.draw import draw
 from kiosk.render.printable import Notice
 from kiosk.settings import load_settings
 from kiosk.standard.label import VF, Label
-from kiosk.station import control, daemon
+from kiosk.station import control
 from kiosk.station.cards import Card
+from kiosk.station.daemon import loop
 from tests.records import load
 from tests.station import shelf
 from tests.support import wait_for
@@ -77,6 +78,21 @@ def test_a_label_waits_through_a_fault(running, signals, data_dir):
     wait_for(lambda: light(data_dir) == "ready")
 
 
+def test_dropping_held_labels_spares_those_that_wait(running, data_dir):
+    station, scanner, printer = running(records=SHELF)
+    printer.run_out_of_paper()
+    wait_for(lambda: light(data_dir) == "fault")
+    scanner.scan(shelf.PLAIN)
+    control.request(data_dir, "status")
+    station.workers.spooler.journal.hold_unfinished()
+    scanner.scan(shelf.SAME)
+    scanner.scan(Card("discard").code)
+    control.request(data_dir, "status")
+    printer.recover()
+    assert wait_for(lambda: printer.labels) == [picture("SAME")]
+    assert not station.workers.spooler.journal.held()
+
+
 def test_a_full_queue_refuses_the_scan_aloud(running, data_dir):
     _, scanner, printer = running("[queue]\nlimit = 1", records=SHELF)
     printer.unplug()
@@ -123,8 +139,8 @@ def test_a_slow_look_up_keeps_labels_in_scan_order(running, monkeypatch, data_di
         time.sleep(0.2)
         load(data_dir, shelf.book("found", code, "999 __$fFOUN$zVF 2*4"))
 
-    monkeypatch.setattr(daemon, "has_lookups", lambda sources: True)
-    monkeypatch.setattr(daemon, "look_up", look_up)
+    monkeypatch.setattr(loop, "has_lookups", lambda sources: True)
+    monkeypatch.setattr(loop, "look_up", look_up)
     _, scanner, printer = running(records=SHELF)
     scanner.scan(shelf.UNKNOWN)
     scanner.scan(shelf.PLAIN)

@@ -17,9 +17,9 @@ from drivers.printer.status import REMEDIES, Fault, Timing
 from kiosk.errors import EtiketError
 from kiosk.render.draw import draw
 from kiosk.render.printable import Alignment, Printable, Style
-from kiosk.station.journal import HoldReason, Job, Journal, State
-from kiosk.station.printer_memory import PrinterMemory
-from kiosk.station.spool_events import Failed, Held, Printed, PrinterStatus, SpoolEvent
+from kiosk.station.printing.journal import HoldReason, Job, Journal, State
+from kiosk.station.printing.printer_memory import PrinterMemory
+from kiosk.station.printing.spool_events import Failed, Held, Printed, PrinterStatus, SpoolEvent
 
 log = logging.getLogger(__name__)
 

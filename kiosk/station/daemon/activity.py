@@ -12,7 +12,7 @@ from kiosk.messages import Message
 from kiosk.render.printable import Notice, Slip, to_json
 from kiosk.standard.label import Label
 from kiosk.station.actions import Print, Tell
-from kiosk.station.spooler import Failed, Held, Printed
+from kiosk.station.printing.spooler import Failed, Held, Printed
 from kiosk.text import one_line
 
 KEPT = 30

@@ -7,10 +7,10 @@ import pytest
 from drivers.printer.languages import LANGUAGES
 from drivers.printer.simulator import SimulatedPrinter
 from drivers.printer.status import Fault
-from kiosk.station.journal import HoldReason, Journal, State
-from kiosk.station.order import Order
-from kiosk.station.spooler import Held, Printed
-from tests.station.spooling import BRISK, PATIENT, Rig, long, on, pictures, short
+from kiosk.station.printing.journal import HoldReason, Journal, State
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.spooler import Held, Printed
+from tests.station.printing.spooling import BRISK, PATIENT, Rig, long, on, pictures, short
 from tests.support import wait_for
 
 A, B, C = short("AAAA"), long("BBBB"), short("CCCC")

@@ -9,8 +9,8 @@ from drivers.scanner.events import ScannerEvent
 from drivers.scanner.settings import ScannerSettings
 from kiosk.catalogue.sources.scheduler import SyncScheduler
 from kiosk.settings import Settings
-from kiosk.station.page_process import PageProcess
-from kiosk.station.spooler import Spooler
+from kiosk.station.daemon.page_process import PageProcess
+from kiosk.station.printing.spooler import Spooler
 
 
 class Worker(Protocol):

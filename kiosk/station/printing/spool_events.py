@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from drivers.printer.settings import Stock
 from drivers.printer.status import Fault
-from kiosk.station.journal import HoldReason, Job
+from kiosk.station.printing.journal import HoldReason, Job
 
 
 @dataclass(frozen=True)

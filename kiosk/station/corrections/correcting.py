@@ -10,7 +10,7 @@ from kiosk.standard.by_hand import checked
 from kiosk.standard.label import Label
 from kiosk.standard.record import Book
 from kiosk.station.cards import is_card_code
-from kiosk.station.corrections import ALL_PROFILES, TYPE_FIELD, Correction, author_key
+from kiosk.station.corrections.store import ALL_PROFILES, TYPE_FIELD, Correction, author_key
 from kiosk.station.resolution import Edition, Resolution
 from kiosk.station.resolver import Resolver
 from kiosk.text import one_line

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from drivers.printer.printer import Identity
 from drivers.printer.settings import PrinterSettings, Stock
-from kiosk.station.journal import Journal
+from kiosk.station.printing.journal import Journal
 from kiosk.storage import STATION_DB
 
 

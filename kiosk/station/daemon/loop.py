@@ -20,17 +20,18 @@ from kiosk.errors import EtiketError, SettingsError
 from kiosk.messages import Message
 from kiosk.render.printable import Alignment, Notice
 from kiosk.settings import DEFAULT_PROFILE, Settings
-from kiosk.station import control, service_manager
+from kiosk.station import control
 from kiosk.station.actions import Action, Command, LookUp, NoteMiss, Print, Remember, Tell
 from kiosk.station.active_profile import active_profile, set_active_profile
-from kiosk.station.activity import Activity, log
-from kiosk.station.condition import Condition
+from kiosk.station.daemon import service_manager
+from kiosk.station.daemon.activity import Activity, log
+from kiosk.station.daemon.condition import Condition
+from kiosk.station.daemon.requests import carry_out
+from kiosk.station.daemon.workers import OpenScanner, Workers
 from kiosk.station.machine import Station
-from kiosk.station.order import Order
-from kiosk.station.requests import carry_out
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.spooler import Failed, Held, Printed, QueueFull, SpoolStatus
 from kiosk.station.resolver import Resolver
-from kiosk.station.spooler import Failed, Held, Printed, QueueFull, SpoolStatus
-from kiosk.station.workers import OpenScanner, Workers
 from kiosk.text import one_line
 
 ROUND_SECONDS = 5.0
@@ -214,7 +215,9 @@ class Daemon:
         spooler = self.workers.spooler
         commands: dict[str, Callable[[], object]] = {
             "resume": spooler.resume,
-            "discard": lambda: log.info("Labels dropped: %d", spooler.cancel()),
+            "discard": lambda: log.info(
+                "Labels dropped: %d", spooler.drop_held() or spooler.cancel()
+            ),
             "roll": lambda: spooler.set_roll(value),
             "sync": self.workers.sync.sync_now,
             "profile": lambda: set_active_profile(self.data_dir, value),

@@ -6,8 +6,8 @@ from typing import Any
 from kiosk.errors import EtiketError
 from kiosk.render.printable import Style, from_json, to_json
 from kiosk.settings import Settings
-from kiosk.station.correcting import explained
-from kiosk.station.order import Order
+from kiosk.station.corrections.correcting import explained
+from kiosk.station.printing.order import Order
 from kiosk.station.resolution import Resolution
 
 

@@ -10,11 +10,11 @@ from kiosk.errors import EtiketError
 from kiosk.render.printable import to_json
 from kiosk.station.actions import Command, Print, Tell
 from kiosk.station.machine import Question
-from kiosk.station.orders import order_from_json, style_for
+from kiosk.station.printing.orders import order_from_json, style_for
 from kiosk.station.status import catalogue_status
 
 if TYPE_CHECKING:
-    from kiosk.station.daemon import Daemon
+    from kiosk.station.daemon.loop import Daemon
 
 
 def carry_out(daemon: "Daemon", command: str, arguments: dict[str, Any]) -> object:

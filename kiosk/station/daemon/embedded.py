@@ -7,7 +7,7 @@ from pathlib import Path
 
 from drivers.scanner.simulator import SimulatedScanner
 from kiosk.settings import Settings
-from kiosk.station.daemon import Daemon
+from kiosk.station.daemon.loop import Daemon
 
 
 @contextlib.contextmanager

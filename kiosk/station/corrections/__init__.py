@@ -1,0 +1,1 @@
+"""What a library has changed or made by hand."""

@@ -1,0 +1,1 @@
+"""The running station: its loop, its workers and what it reports."""

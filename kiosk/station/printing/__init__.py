@@ -1,0 +1,1 @@
+"""From an order to a label that has come out, exactly once."""
