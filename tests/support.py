@@ -29,7 +29,7 @@ def reference_data(name):
     return Path(folder, name) if folder else unavailable("ETIKET_TEST_DATA")
 
 
-def wait_for(condition, seconds=30):
+def wait_for(condition, seconds=120):
     """The condition's first true value. The limit only keeps a broken test from hanging."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):

@@ -73,7 +73,7 @@ def _explain(error: Exception) -> str:
 @click.version_option(package_name="etiket-kiosk")
 @click.pass_context
 def cli(ctx: click.Context, config: Path | None, data_dir: Path | None) -> None:
-    """Scan a book, get its spine label. To see it work without hardware: etiket demo"""
+    """Scan a book, get its spine label. Try it: etiket demo"""
     ctx.obj = Context(config or default_config(), data_dir or default_data_dir())
     act_as_owner(ctx.obj.data_dir, ctx.invoked_subcommand)
 

@@ -19,7 +19,7 @@ from kiosk.station.card_sheet import card_sheet
 @click.option("--language", type=click.Choice(["nl", "en"]), help="Default: the station's.")
 @pass_context
 def command(context: Context, output: Path, language: str | None) -> None:
-    """Write the sheet of command and year barcodes, with the legend of signals.
+    """Write the sheet of barcode cards and the legend of signals.
 
     Print it on A4 at actual size, and again after adding a profile.
 

@@ -15,7 +15,7 @@ from kiosk.text import write_csv
 @json_option
 @click.option("--csv", "as_csv", is_flag=True, help="Write CSV.")
 def command(file: Path, as_json: bool, as_csv: bool) -> None:
-    """Compare stored labels with the rules, and check the use of indicator 9.
+    """Check records' stored labels and their indicator 9.
 
     Findings are warnings: they change no label and the exit status stays 0. --json writes one
     line for each finding.

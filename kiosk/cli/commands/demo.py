@@ -33,8 +33,9 @@ _COLOURS = {"done": "green", "accepted": "green", "check": "yellow", "question":
     help="The simulated printer's speed.",
 )
 def command(output: Path, baud: int) -> None:
-    """Run the real daemon on example records, with a simulated scanner and printer.
+    """Try the station, with a simulated scanner and printer.
 
+    The real daemon runs on example records.
     It leaves a sheet of the labels as the printer decoded them. In a terminal you can then type
     or scan ISBNs yourself, and open the web page. Your own settings and data are not used.
     """

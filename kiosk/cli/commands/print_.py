@@ -39,9 +39,10 @@ def command(
     record: str,
     profile: str,
 ) -> None:
-    """Print the labels for some barcodes, or for a list such as a delivery note.
+    """Print the labels for some barcodes, or for a list.
 
-    A list is text or CSV with an ISBN on each line, and optionally a year and a number of
+    A list, such as a delivery note,
+    is text or CSV with an ISBN on each line, and optionally a year and a number of
     copies. A bad line is reported and the rest print.
 
     \b

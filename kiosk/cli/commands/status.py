@@ -13,7 +13,7 @@ from kiosk.text import one_line
 @json_option
 @pass_context
 def command(context: Context, as_json: bool) -> None:
-    """Show the state of the station, its printers, the catalogue and each source.
+    """Show the state of the station, printers and catalogue.
 
     \b
       etiket status
