@@ -35,9 +35,9 @@ _COLOURS = {"done": "green", "accepted": "green", "check": "yellow", "question":
 def command(output: Path, baud: int) -> None:
     """Try the station, with a simulated scanner and printer.
 
-    The real daemon runs on example records.
-    It leaves a sheet of the labels as the printer decoded them. In a terminal you can then type
-    or scan ISBNs yourself, and open the web page. Your own settings and data are not used.
+    The real daemon runs on example records, and leaves a sheet of the labels as the printer
+    decoded them. In a terminal you can then type or scan ISBNs yourself, and open the web page.
+    Your own settings and data are not used.
     """
     in_terminal = sys.stdin is not None and sys.stdin.isatty()
     logging.getLogger("etiket").setLevel(logging.ERROR)

@@ -22,9 +22,6 @@ Line = tuple[str, Wanted | BadLine]
 
 @click.command()
 @click.argument("codes", nargs=-1, metavar="CODE_OR_FILE...")
-@click.option(
-    "--list", "lists", multiple=True, metavar="FILE", help="A list of ISBNs; - is standard input."
-)
 @click.option("--dry-run", is_flag=True, help="Show the labels, and print nothing.")
 @copies_option
 @edition_options
@@ -32,7 +29,6 @@ Line = tuple[str, Wanted | BadLine]
 def command(
     context: Context,
     codes: tuple[str, ...],
-    lists: tuple[str, ...],
     dry_run: bool,
     copies: int,
     year: str,
@@ -41,20 +37,19 @@ def command(
 ) -> None:
     """Print the labels for some barcodes, or for a list.
 
-    A list, such as a delivery note,
-    is text or CSV with an ISBN on each line, and optionally a year and a number of
-    copies. A bad line is reported and the rest print.
+    A list, such as a delivery note, is text or CSV with an ISBN on each line, and optionally a
+    year and a number of copies; - reads it from standard input. A bad line is reported and the
+    rest print.
 
     \b
       etiket print 9789461300959 90-269-1672-8
       etiket print 9789461300959 --year 2013 --copies 3
       etiket print delivery.csv --dry-run
     """
-    if not codes and not lists:
+    if not codes:
         raise click.UsageError("Give one or more ISBNs, or a file that lists them.")
     context.settings.profile(profile)
     lines = [line for code in codes for line in _argument(code)]
-    lines += [line for name in lists for line in _file(name)]
     wanted = []
     with Resolver(context.data_dir, context.settings) as resolver:
         for place, line in lines:
