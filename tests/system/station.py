@@ -14,6 +14,13 @@ DATA = "/var/lib/etiket"
 INSTALL = "sudo PIP_NO_INDEX=1 PIP_FIND_LINKS=/media/source/wheels make install"
 KEY_SECONDS = 0.011  # QEMU's keyboard passes on one event every 8 ms, and queues only 16
 NUM_LOCK, SCROLL_LOCK = 1, 4
+ASK_STATUS = f"""
+import _socket
+link = _socket.socket(_socket.AF_UNIX)
+link.connect("{DATA}/control.sock")
+link.sendall(b'{json.dumps({"command": "status", "arguments": {}})}\\n')
+print(open(link.detach()).readline())
+"""
 
 
 class Station:
@@ -43,7 +50,8 @@ class Station:
         return self.run(f"journalctl --boot --output=cat --unit={shlex.quote(unit)}")
 
     def status(self):
-        return json.loads(self.machine.attempt("sudo etiket status --json")[1])
+        """What `etiket status --json` shows. That command takes seconds to start in the guest."""
+        return json.loads(self.run(f"python3 -I -S -c {shlex.quote(ASK_STATUS)}"))["result"]
 
     def wait_until_says(self, words):
         wait(lambda: words in self.service("StatusText"))

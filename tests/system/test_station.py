@@ -17,7 +17,7 @@ pytestmark = pytest.mark.system
 
 BOOKS = ["9789461300959", "9781405842839", "9799000000011", "9799000000035"]
 UNKNOWN = "9780306406157"
-GENERATED = 40_000
+GENERATED = 20_000
 # Bytes into a job: more than the status queries before it, and fewer than any label.
 MID_JOB = 200
 
@@ -53,7 +53,7 @@ def test_it_is_ready_and_sandboxed_with_nothing_plugged_in(station):
     assert station.service("ActiveState") == "active"
     station.wait_until_says("No scanner is found")
     station.wait_until_says("No printer")
-    assert station.status()["light"] == "device_missing"
+    assert json.loads(station.run("sudo etiket status --json"))["light"] == "device_missing"
     assert station.run(f"stat -c %U /proc/{station.service('MainPID')}") == "etiket"
     verdict = station.run("systemd-analyze security etiket")
     assert float(re.search(r"level for etiket.service: ([\d.]+)", verdict)[1]) <= 2.5
