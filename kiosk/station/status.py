@@ -8,7 +8,6 @@ from typing import Any
 from kiosk.catalogue.sources.status import source_status
 from kiosk.catalogue.store import Catalogue
 from kiosk.settings import Settings
-from kiosk.station import control
 from kiosk.station.active_profile import active_profile
 from kiosk.station.health import age_in_days, catalogue_problems
 from kiosk.station.printing.journal import Journal, State
@@ -16,12 +15,8 @@ from kiosk.station.printing.printer_memory import remembered
 from kiosk.station.printing.spooler import PrinterStatus
 
 
-def station_status(data_dir: Path, settings: Settings) -> dict[str, Any]:
-    """The daemon's own account, or else what the files tell, in the same shape."""
-    try:
-        return dict(control.request(data_dir, "status"))
-    except control.NoDaemon:
-        pass
+def stopped_status(data_dir: Path, settings: Settings) -> dict[str, Any]:
+    """What the files tell, in the shape of the daemon's own answer to "status"."""
     with Journal(data_dir) as journal, Catalogue(data_dir) as catalogue:
         counts = journal.open_counts()
         held = sum(count for (state, _), count in counts.items() if state is State.HELD)

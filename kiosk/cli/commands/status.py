@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from kiosk.cli.context import Context, echo_json, json_option, pass_context
-from kiosk.station.status import station_status
+from kiosk.station import control
+from kiosk.station.status import stopped_status
 from kiosk.text import one_line
 
 
@@ -19,7 +20,11 @@ def command(context: Context, as_json: bool) -> None:
       etiket status
       etiket status --json
     """
-    status = station_status(context.data_dir, context.settings)
+    try:
+        # A running station is asked first: it may be on its old settings while the file is bad.
+        status = control.request(context.data_dir, "status")
+    except control.NoDaemon:
+        status = stopped_status(context.data_dir, context.settings)
     if as_json:
         echo_json(status)
     else:

@@ -180,11 +180,12 @@ def test_a_label_bound_by_hand_prints_at_the_next_scan(running, etiket):
     assert wait_for(lambda: printer.labels) == [picture("HAND")]
 
 
-def test_status_has_one_shape_with_and_without_the_daemon(running, etiket):
+def test_status_has_one_shape_with_and_without_the_daemon(running, etiket, config):
     stopped = json.loads(etiket("status", "--json").stdout)
     assert "not running" in etiket("status").stdout
     running()
     live = json.loads(etiket("status", "--json").stdout)
     assert (stopped["running"], live["running"]) == (False, True)
     assert stopped.keys() == live.keys() and live["catalogue"]["records"] == 30
+    config.write_text("[mistake]")
     wait_for(lambda: "roll continuous: ready" in etiket("status").stdout)
