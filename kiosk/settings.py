@@ -12,9 +12,10 @@ from drivers.printer.settings import PrinterSettings
 from drivers.scanner.settings import ScannerSettings
 from kiosk.catalogue.settings import SourceSettings, SyncSettings
 from kiosk.errors import EtiketError, SettingsError, UsageError
-from kiosk.settings_tables import from_table, nearest
+from kiosk.settings_tables import from_table
 from kiosk.standard.profile import Profile
 from kiosk.station.printing.settings import QueueSettings
+from kiosk.text import nearest
 from kiosk.textfile import read_text
 from kiosk.web_settings import WebSettings
 

@@ -3,11 +3,11 @@
 import dataclasses
 import math
 import types
-from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Mapping
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from kiosk.errors import SettingsError
+from kiosk.text import nearest
 
 T = TypeVar("T")
 
@@ -17,10 +17,6 @@ _WANTED = {
     float: "a number",
     bool: "true or false",
 }
-
-
-def nearest(name: str, known: Iterable[str]) -> str:
-    return get_close_matches(name.lower(), list(known), 1, 0)[0]
 
 
 def from_table(cls: type[T], table: object, where: str, defaults: T | None = None) -> T:

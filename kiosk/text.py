@@ -3,6 +3,7 @@
 import csv
 import unicodedata
 from collections.abc import Iterable
+from difflib import get_close_matches
 from typing import TextIO
 
 _UNPRINTABLE = {"Cc", "Cf", "Cs", "Co", "Cn"}
@@ -16,6 +17,17 @@ def one_line(text: str) -> str:
         kept = "".join(c for c in text if unicodedata.category(c) not in _UNPRINTABLE)
         text = " ".join(kept.split())
     return unicodedata.normalize("NFC", text)
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The known name that was most likely meant, whatever the case."""
+    by_lower = {word.lower(): word for word in known}
+    return by_lower[get_close_matches(name.lower(), by_lower, 1, 0)[0]]
+
+
+def code_cell(code: str) -> str:
+    """A barcode with a hyphen, which keeps a spreadsheet from rounding it as a number."""
+    return f"{code[:3]}-{code[3:]}" if code else ""
 
 
 def write_csv(out: TextIO, rows: Iterable[Iterable[object]], delimiter: str = ",") -> None:

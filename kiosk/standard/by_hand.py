@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from difflib import get_close_matches
 
 from pymarc import Field
 
@@ -21,7 +20,7 @@ from kiosk.standard.youth import (
     FIRST_READERS,
     avi_level,
 )
-from kiosk.text import one_line
+from kiosk.text import nearest, one_line
 
 MAX_TEXT = 80
 
@@ -97,9 +96,7 @@ def filled(kind: LabelType, typed: Mapping[str, str], find_zizo: FindZizo) -> di
     for role, value in typed.items():
         if role in SHORTHANDS:
             continue
-        value = checked(role, value)
-        if role == "signature" and "letter" in kind.letters:
-            role, value = "letter", value[:1]
+        role, value = kind.placed(role, checked(role, value))
         if role == "age" and "colour" in kind.letters:
             role, value = "colour", checked("colour", value)
         if role not in kind.letters:
@@ -161,6 +158,5 @@ def _zizo(
 
 
 def _unknown(what: str, name: str, known: Iterable[str]) -> UsageError:
-    by_lower = {word.lower(): word for word in known}
-    nearest = by_lower[get_close_matches(name[:MAX_TEXT].lower(), by_lower, 1, 0)[0]]
-    return UsageError(f"There is no {what} {name[:MAX_TEXT]!r}. Did you mean {nearest!r}?")
+    name = name[:MAX_TEXT]
+    return UsageError(f"There is no {what} {name!r}. Did you mean {nearest(name, known)!r}?")

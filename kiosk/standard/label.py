@@ -46,6 +46,11 @@ class LabelType:
     def size(self) -> Size:
         return "2*9" if self.name.endswith("9") else "2*4"
 
+    def placed(self, role: str, value: str) -> tuple[str, str]:
+        """A Kleuter label has room for a signature's first letter only."""
+        shortens = role == "signature" and "letter" in self.letters
+        return ("letter", value[:1]) if shortens else (role, value)
+
 
 def _type(name: str, **letters: str) -> LabelType:
     return LabelType(name, letters)

@@ -1,11 +1,11 @@
 """One library's choices within the standard: [labels], and each [profiles.NAME]."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Literal
 
 from kiosk.standard import label as types
 from kiosk.standard.label import ROLES, LabelType
+from kiosk.text import nearest
 
 # For each setting and value, the types that it rules out.
 _PASSED_OVER = {
@@ -34,8 +34,8 @@ class Profile:
     def __post_init__(self) -> None:
         for role in self.omit:
             if role not in ROLES:
-                nearest = get_close_matches(role, ROLES, 1, 0)[0]
-                raise ValueError(f"omit has no field {role!r}. Did you mean {nearest!r}?")
+                meant = nearest(role, ROLES)
+                raise ValueError(f"omit has no field {role!r}. Did you mean {meant!r}?")
 
     def prefers(self, kind: LabelType) -> bool:
         """False for a type that this library uses only when the record offers no other."""

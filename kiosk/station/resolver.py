@@ -60,7 +60,6 @@ class Resolver:
         matches = [m for m in everything if not record or Book(m.record).id == record]
         if not matches:
             return Resolution("not_found", code, reason=Message("not_found", code=code))
-        matches.sort(key=lambda match: not match.exact)
         known = {Book(match.record).id for match in everything}
         renumbered = [c for c in self.corrections.for_code(code, profile) if c.key not in known]
         editions, unlabelled = [], []
@@ -94,17 +93,16 @@ class Resolver:
         """Later corrections win: the surname's rule, the full name's, then the title's own."""
         find, name = self.corrections.find, author_key(edition.author)
         label, sources, origin = edition.label, dict(edition.sources), edition.origin
-        label = label.changed(**dict.fromkeys(self.settings.profile(profile).omit, ""))
+        omitted = self.settings.profile(profile).omit
+        label = label.changed(**dict.fromkeys(omitted, ""))
         for correction in (
             *find("author", name.partition(",")[0], profile),
             *find("author", name, profile),
             *(each for each in renumbered if each.year == edition.year),
             *find("title", edition.record, profile),
         ):
-            role, value = correction.field, correction.value
-            if role == "signature" and "letter" in label.type.letters:
-                role, value = "letter", value[:1]
-            if role in label.type.letters and role not in self.settings.profile(profile).omit:
+            role, value = label.type.placed(correction.field, correction.value)
+            if role in label.type.letters and role not in omitted:
                 label, origin = label.changed(**{role: value}), "local"
                 sources[role] = f"the library's correction for this {correction.kind}"
         return replace(edition, label=label, origin=origin, sources=sources)

@@ -10,7 +10,7 @@ from kiosk.catalogue.store import Catalogue
 from kiosk.settings import Settings
 from kiosk.station.active_profile import active_profile
 from kiosk.station.health import age_in_days, catalogue_problems
-from kiosk.station.printing.journal import Journal, State
+from kiosk.station.printing.journal import Journal, waiting_and_held
 from kiosk.station.printing.printer_memory import remembered
 from kiosk.station.printing.spooler import PrinterStatus
 
@@ -18,8 +18,7 @@ from kiosk.station.printing.spooler import PrinterStatus
 def stopped_status(data_dir: Path, settings: Settings) -> dict[str, Any]:
     """What the files tell, in the shape of the daemon's own answer to "status"."""
     with Journal(data_dir) as journal, Catalogue(data_dir) as catalogue:
-        counts = journal.open_counts()
-        held = sum(count for (state, _), count in counts.items() if state is State.HELD)
+        waiting, held = waiting_and_held(journal.open_counts())
         problems = catalogue_problems(catalogue.info(), settings.sync.stale_days, time.time())
         return {
             **catalogue_status(data_dir, catalogue, settings),
@@ -34,7 +33,7 @@ def stopped_status(data_dir: Path, settings: Settings) -> dict[str, Any]:
                 asdict(PrinterStatus(each.device, each.language, each.dpi, each.stock))
                 for each in remembered(data_dir, settings.printer)
             ],
-            "queue": {"waiting": sum(counts.values()) - held, "held": held, "needs_roll": ""},
+            "queue": {"waiting": waiting, "held": held, "needs_roll": ""},
             "question": None,
         }
 

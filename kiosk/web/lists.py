@@ -17,7 +17,7 @@ from kiosk.station.card_sheet import card_sheet
 from kiosk.station.corrections.store import Correction, Corrections
 from kiosk.station.corrections.table import write_corrections
 from kiosk.station.printing.journal import Journal
-from kiosk.text import write_csv
+from kiosk.text import code_cell, write_csv
 from kiosk.web.access import tell
 from kiosk.web.sessions import Notice
 from kiosk.web.site import site
@@ -69,8 +69,7 @@ def misses() -> str:
 def misses_csv() -> Response:
     """For Belgian Excel: semicolons, and a hyphen so that it does not round the ISBN."""
     rows = [
-        (f"{m.code[:3]}-{m.code[3:]}", m.scans, datetime.fromtimestamp(m.last_scan).date())
-        for m in _misses()
+        (code_cell(m.code), m.scans, datetime.fromtimestamp(m.last_scan).date()) for m in _misses()
     ]
     out = io.StringIO()
     write_csv(out, [("isbn", "scans", "last_scan"), *rows], delimiter=";")

@@ -1,5 +1,6 @@
 """What all simulated printers have in common: a buffer, a print mechanism and faults."""
 
+import re
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Collection
@@ -74,3 +75,15 @@ def bitmap(data: bytes | bytearray, row_bytes: int, *, black: int) -> Image.Imag
         return Image.new("1", (1, 1))
     size = row_bytes * 8, len(data) // row_bytes
     return Image.frombytes("1", size, bytes(data), "raw", "1" if black else "1;I")
+
+
+def take_image(
+    command: re.Match[bytes], data: bytearray, images: list[tuple[int, int, Image.Image]]
+) -> int:
+    """As `step`, for an EPL2 or TSPL command that gives x, y, bytes a row and rows."""
+    x, y, row_bytes, rows = map(int, command.groups())
+    end = command.end() + row_bytes * rows
+    if len(data) < end:
+        return 0
+    images.append((x, y, bitmap(data[command.end() : end], row_bytes, black=0)))
+    return end

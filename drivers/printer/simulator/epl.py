@@ -4,7 +4,7 @@ import re
 
 from PIL import Image
 
-from drivers.printer.simulator.engine import Engine, Interpreter, bitmap
+from drivers.printer.simulator.engine import Engine, Interpreter, take_image
 from drivers.printer.status import Fault
 
 CODES = {Fault.HEAD_OPEN: b"11", Fault.PAPER_OUT: b"07", Fault.PAUSED: b"12"}
@@ -21,12 +21,7 @@ class EplInterpreter(Interpreter):
 
     def step(self, data: bytearray) -> int:
         if match := _IMAGE.match(data):
-            x, y, row_bytes, rows = map(int, match.groups())
-            end = match.end() + row_bytes * rows
-            if len(data) < end:
-                return 0
-            self.images.append((x, y, bitmap(data[match.end() : end], row_bytes, black=0)))
-            return end
+            return take_image(match, data, self.images)
         end = data.find(b"\n") + 1
         if end:
             self._obey(bytes(data[:end]).strip())

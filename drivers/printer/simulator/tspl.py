@@ -4,7 +4,7 @@ import re
 
 from PIL import Image
 
-from drivers.printer.simulator.engine import Engine, Interpreter, bitmap
+from drivers.printer.simulator.engine import Engine, Interpreter, take_image
 from drivers.printer.status import Fault
 
 BITS = {Fault.HEAD_OPEN: 0x01, Fault.PAPER_OUT: 0x04, Fault.PAUSED: 0x10}
@@ -23,12 +23,7 @@ class TsplInterpreter(Interpreter):
 
     def step(self, data: bytearray) -> int:
         if match := _IMAGE.match(data):
-            x, y, row_bytes, rows = map(int, match.groups())
-            end = match.end() + row_bytes * rows
-            if len(data) < end:
-                return 0
-            self.images.append((x, y, bitmap(data[match.end() : end], row_bytes, black=0)))
-            return end
+            return take_image(match, data, self.images)
         if not (match := _END.search(data)):
             return 0
         if match[0] == b"\n":

@@ -13,7 +13,7 @@ from kiosk.standard.label import Label
 from kiosk.station.corrections import correcting
 from kiosk.station.corrections.store import TYPE_FIELD, Correction
 from kiosk.station.resolver import Resolver
-from kiosk.text import write_csv
+from kiosk.text import code_cell, write_csv
 
 # Each column, with the headings that it may have.
 COLUMNS = {
@@ -33,11 +33,10 @@ Cells = dict[str, str]
 
 
 def as_row(correction: Correction) -> Cells:
-    is_author, code = correction.kind == "author", correction.code
+    is_author = correction.kind == "author"
     return {
         "kind": correction.kind,
-        # The hyphen keeps a spreadsheet from rounding the code as a number.
-        "isbn": f"{code[:3]}-{code[3:]}" if code else "",
+        "isbn": code_cell(correction.code),
         "record": correction.key if correction.kind == "title" else "",
         "edition": correction.year,
         "title": "" if is_author else correction.name,

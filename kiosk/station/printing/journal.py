@@ -216,6 +216,12 @@ class Journal:
             ]
 
 
+def waiting_and_held(open_counts: dict[tuple[State, str], int]) -> tuple[int, int]:
+    """The job that is being sent counts as waiting."""
+    held = sum(count for (state, _), count in open_counts.items() if state is State.HELD)
+    return sum(open_counts.values()) - held, held
+
+
 def _marks(values: Collection[object]) -> str:
     return ", ".join("?" * len(values))
 

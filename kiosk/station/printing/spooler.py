@@ -12,7 +12,7 @@ from drivers.printer.settings import PrinterSettings, Stock
 from drivers.printer.status import Timing
 from kiosk.errors import EtiketError, UsageError
 from kiosk.station.printing.downtime import Moment, seconds_since
-from kiosk.station.printing.journal import HoldReason, Job, Journal, State
+from kiosk.station.printing.journal import HoldReason, Job, Journal, State, waiting_and_held
 from kiosk.station.printing.order import MAX_COPIES, Order
 from kiosk.station.printing.print_worker import FINISH_SECONDS, PrintWorker
 from kiosk.station.printing.settings import QueueSettings
@@ -166,10 +166,9 @@ class Spooler:
             if self._stopped and self._reported:
                 return self._reported
             counts = self.journal.open_counts()
-            held = sum(count for (state, _), count in counts.items() if state is State.HELD)
             stuck = (State.WAITING, "2*9") in counts and self._roll_for("2*9") is None
             printers = tuple(worker.status for worker in self._workers)
-            return SpoolStatus(printers, sum(counts.values()) - held, held, "2*9" * stuck)
+            return SpoolStatus(printers, *waiting_and_held(counts), "2*9" * stuck)
 
     # What follows is for the workers.
 
