@@ -1,9 +1,11 @@
 """A list of ISBNs to print, such as a supplier's delivery note."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from kiosk.spreadsheet import BadLine, Row, find_columns, plain_number, read_rows
+from kiosk.standard.barcode import BadCode, parse_code
 from kiosk.station.printing.order import MAX_COPIES
 
 _HEADINGS = {
@@ -41,12 +43,22 @@ def read_book_list(text: str) -> list[Wanted | BadLine]:
             if number > start + 10:
                 break
             if number <= start or len(columns) > 1:
-                return [_by_heading(each, columns) for each in rows[number + 1 :]]
+                above = [_by_content(each) for each in rows[:number] if _holds_a_book(each)]
+                return [*above, *(_by_heading(each, columns) for each in rows[number + 1 :])]
     return [_by_content(row) for row in rows[start:] if not row.cells[0].startswith("#")]
 
 
 def _is_code(cell: str) -> bool:
     return bool(_CODE.search(plain_number(cell)))
+
+
+def _holds_a_book(row: Row) -> bool:
+    """Tells a line of the list from an order number in its title."""
+    for cell in row.cells:
+        for text in (cell, cell.partition(" ")[0]):
+            with suppress(BadCode):
+                return bool(parse_code(plain_number(text)))
+    return False
 
 
 def _by_heading(row: Row, columns: dict[str, int]) -> Wanted | BadLine:

@@ -15,6 +15,7 @@ A, B = "9789461300959", "9789026916724"
         f"isbn,year,copies\n{A},2013,2\n{B},,\n",
         f"{A};2013;2\n\n;;\n90-269-1672-8\n",
         "9,789461300959E+12;2013;2\n9.789.026.916.724\n",
+        f"{A};2013;2\nisbn;jaar;aantal\n{B};;\n",
         f"{A} 2013 2\n{B}",
         f"{A}\t2\t2013\nISBN 90 269 1672 8\n",
         f"Levering 12\n\nTitel;Aantal;ISBN-13;Prijs;Jaar\nJa, nee;2;{A};12,50;2013\nX;;{B};8;",
