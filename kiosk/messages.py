@@ -1,4 +1,4 @@
-"""What the station tells its operator, in Dutch and English. The texts are in messages.toml."""
+"""What the station tells its operator, in Dutch and English. The texts are in wording/."""
 
 import tomllib
 from dataclasses import dataclass
@@ -6,9 +6,20 @@ from importlib.resources import files
 
 from kiosk.text import one_line
 
-TEXTS: dict[str, dict[str, str]] = tomllib.loads(
-    files(__package__).joinpath("messages.toml").read_text(encoding="utf-8")
-)
+
+def read_wording(package: str) -> dict[str, dict[str, str]]:
+    """Every text in a package's wording folder, by key and language. Names in braces are gaps."""
+    texts: dict[str, dict[str, str]] = {}
+    for file in files(package).joinpath("wording").iterdir():
+        if file.name.endswith(".toml"):
+            more = tomllib.loads(file.read_text(encoding="utf-8"))
+            if twice := texts.keys() & more.keys():
+                raise ValueError(f"{file.name} repeats the texts {sorted(twice)}.")
+            texts |= more
+    return texts
+
+
+TEXTS = read_wording("kiosk")
 
 
 @dataclass(frozen=True, init=False)

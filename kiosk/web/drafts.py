@@ -38,7 +38,7 @@ class Draft:
     """Changes to `base`, which is an empty label when one is made by hand.
 
     `typed` is what the form shows, and `changes` the sound part of it that differs from the base.
-    `errors` holds a key of texts.toml for each field that is wrong. `auto_filled` names the
+    `errors` holds the key of a text for each field that is wrong. `auto_filled` names the
     fields that the shorthand has just set.
     """
 

@@ -1,8 +1,6 @@
-"""The page in Dutch and English. Its own texts are in texts.toml; it shares the station's."""
+"""The page in Dutch and English. Its own texts are in wording/; it shares the station's."""
 
-import tomllib
 from datetime import date, datetime
-from importlib.resources import files
 from urllib.parse import urlencode
 
 from flask import Response, request
@@ -16,9 +14,7 @@ LANGUAGES = ("nl", "en")
 COOKIE = "etiket_language"
 _YEAR_SECONDS = 365 * 86_400
 
-PAGE_TEXTS: dict[str, dict[str, str]] = tomllib.loads(
-    files(__package__).joinpath("texts.toml").read_text(encoding="utf-8")
-)
+PAGE_TEXTS = messages.read_wording("kiosk.web")
 _TEXTS = messages.TEXTS | PAGE_TEXTS
 
 
