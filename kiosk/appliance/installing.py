@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from kiosk.appliance import layout
-from kiosk.appliance.files import write_durably
+from kiosk.durable import write_durably
 from kiosk.errors import EtiketError
 from kiosk.settings import SYSTEM_CONFIG, SYSTEM_DATA, load_settings
 

@@ -6,10 +6,10 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from kiosk.appliance.files import flush
 from kiosk.catalogue.formats import Damaged, read_records
 from kiosk.catalogue.settings import INBOX
 from kiosk.catalogue.sources.listing import list_files, stamp_of
+from kiosk.durable import flush
 from kiosk.errors import EtiketError
 
 FOLDER = "etiket"
