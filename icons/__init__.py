@@ -3,9 +3,9 @@
 from PIL import Image
 
 from icons.own_files import IconError, own_pictogram
-from icons.stand_ins import STAND_INS, stand_in
+from icons.stand_ins import STAND_INS, glyph, stand_in
 
-__all__ = ["STAND_INS", "IconError", "pictogram"]
+__all__ = ["STAND_INS", "IconError", "glyph", "pictogram"]
 
 
 def pictogram(code: str, size: int, folder: str = "") -> Image.Image | None:

@@ -39,3 +39,9 @@ def stand_in(code: str, size: int) -> Image.Image:
     entry = STAND_INS[code]
     drawing = drawings.KINDS[entry.kind](entry.drawing)
     return centred(drawing, size, smallest_view=_SMALLEST_VIEW)
+
+
+@lru_cache(maxsize=32)
+def glyph(name: str, size: int) -> Image.Image:
+    """The mask of any Material Design icon, such as "printer_alert", `size` dots square."""
+    return centred(drawings.KINDS["glyph"](name), size, smallest_view=_SMALLEST_VIEW)

@@ -27,18 +27,19 @@ def draw(printable: Printable, dpi: float = 203, style: Style = _PLAIN) -> Pictu
         if printable.unfilled:
             fields = " and ".join(printable.unfilled)
             raise EtiketError(f"This label needs its {fields} filled in by hand before it prints.")
-        return _compose(LAYOUTS[printable.type], dict(printable.values), size, dpi, style)
+        return compose(LAYOUTS[printable.type], dict(printable.values), size, dpi, style)
     if isinstance(printable, Alignment):
-        picture = _compose(alignment.CAPTIONS, alignment.captions(size, dpi), size, dpi, style)
+        picture = compose(alignment.CAPTIONS, alignment.captions(size, dpi), size, dpi, style)
         alignment.draw_marks(picture.image, dpi)
         return picture
     layout = SLIP if isinstance(printable, Slip) else NOTICE
-    return _compose(layout, asdict(printable), size, dpi, style)
+    return compose(layout, asdict(printable), size, dpi, style)
 
 
-def _compose(
+def compose(
     layout: Layout, values: Mapping[str, str], size: Size, dpi: float, style: Style
 ) -> Picture:
+    """A picture of this size with each value in its place in the layout."""
     image = Image.new("1", (dots(WIDTH, dpi), dots(HEIGHTS[size], dpi)), 255)
     parts: dict[str, Box] = {}
     shortened = False

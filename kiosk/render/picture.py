@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from PIL import Image
 
+from kiosk.messages import Message
+
 Box = tuple[int, int, int, int]  # left, top, right, bottom, in dots
 
 
@@ -13,9 +15,11 @@ class Picture:
 
     `parts` are boxes that do not overlap and whose pixels recur from book to book, bit for bit,
     so that a printer can keep them. `shortened` means that some text is not there as it was
-    given: it was cut to fit, or the font lacks its script.
+    given: it was cut to fit, or the font lacks its script. `doubts` are other reasons to
+    check the label, such as a stand-in for a pictogram file that cannot be used.
     """
 
     image: Image.Image
     parts: tuple[Box, ...] = ()
     shortened: bool = False
+    doubts: tuple[Message, ...] = ()

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from PIL import Image, ImageDraw
 
-from icons import IconError, pictogram
+from icons import IconError, glyph, pictogram
 from kiosk.errors import EtiketError
 from kiosk.render.age_band import age_band
 from kiosk.render.barcode import QUIET_MODULES, modules
@@ -107,6 +107,15 @@ def _framed(code: str, side: int, dpi: float) -> Ink:
     corner = (side - letters.mask.width) // 2, (side - letters.mask.height) // 2
     mask.paste(255, corner, letters.mask)
     return Ink(mask, shortened=letters.shortened)
+
+
+@dataclass(frozen=True)
+class Glyph(Piece):
+    """A Material Design icon, by its name."""
+
+    def ink(self, value: str, width: int, height: int, dpi: float, style: Style) -> Ink:
+        side = min(width, height)
+        return Ink(glyph(value, side), (width - side) // 2, (height - side) // 2)
 
 
 @dataclass(frozen=True)
