@@ -10,14 +10,24 @@ _HOST_NAME = re.compile(r"(?!.{254})([\w-]{1,63}\.)*(?!\d+$)[\w-]{1,63}", re.ASC
 
 @dataclass(frozen=True)
 class WebSettings:
-    """The page is on when both are set, and off when neither is."""
+    """With `listen` and `password` the page is always on. With neither, it waits for a claim."""
 
     # Where the page listens: "127.0.0.1:8080" for this computer, "0.0.0.0:8080" for the network.
     listen: str = ""
     # The one password for the page and for /metrics.
     password: str = field(default="", repr=False)
+    # Whether a browser may claim the station with a one-time code. False: no page but by `listen`.
+    setup: bool = True
+    # Where a page that is claimed that way listens. Default: port 8080, on the network for the
+    # installed station and on this computer alone for any other.
+    setup_listen: str = ""
 
     def __post_init__(self) -> None:
+        if self.setup_listen:
+            try:
+                split_address(self.setup_listen)
+            except ValueError as error:
+                raise ValueError(f"setup_{error}") from None
         if self.listen:
             split_address(self.listen)
         if self.listen and not self.password.strip():

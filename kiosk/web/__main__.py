@@ -7,11 +7,17 @@ import pickle
 import socket
 import sys
 import threading
+import time
 from importlib.util import find_spec
-from typing import BinaryIO, NoReturn
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO, NoReturn
 
-from kiosk.station.daemon.page_process import CANNOT_START
-from kiosk.web_settings import split_address
+from kiosk.station.claim import page_address
+from kiosk.station.daemon.page_process import CANNOT_START, CLOSED, WATCH_SECONDS
+from kiosk.web_settings import WebSettings, split_address
+
+if TYPE_CHECKING:
+    from kiosk.web.site import Site
 
 NICENESS = 10
 MAX_HEADER_BYTES = 16_000
@@ -22,34 +28,23 @@ def main() -> None:
     # Not sys.stdin: Python aborts at exit if a thread is still reading that.
     daemon = os.fdopen(os.dup(0), "rb")
     data_dir, settings = pickle.load(daemon)
-    threading.Thread(target=_end_with, args=(daemon,), daemon=True).start()
     if not (find_spec("flask") and find_spec("waitress")):
         _give_up("it is not installed. Install etiket-kiosk[web], or remove the [web] settings.")
-    listener = _listen(settings.web.listen)
+    address = page_address(data_dir, settings.web) or sys.exit(CLOSED)
+    listener = _listen(address)
 
-    import waitress
-
-    from kiosk.web.app import MAX_REQUEST_BYTES, create_app
+    from kiosk.web.app import create_app
+    from kiosk.web.server import serve
 
     logging.basicConfig(format="%(message)s")
-    logging.getLogger("waitress").setLevel(logging.CRITICAL)
     app = create_app(data_dir, settings)
     # Only now, or a busy computer would take long to start it. The server's threads inherit it.
     with contextlib.suppress(OSError):
         os.nice(NICENESS)
-    print(f"open at http://{settings.web.listen}/", flush=True)
-    waitress.serve(
-        app,
-        sockets=[listener],
-        ident="",
-        channel_timeout=30,
-        max_request_header_size=MAX_HEADER_BYTES,
-        # Up to here the page itself refuses, in the visitor's language.
-        max_request_body_size=8 * MAX_REQUEST_BYTES,
-        # Anyone may claim HTTPS: all it does is mark their own cookie Secure.
-        trusted_proxy="*",
-        trusted_proxy_headers={"x-forwarded-proto"},
-    )
+    threading.Thread(target=_follow, args=(daemon, app.extensions["site"]), daemon=True).start()
+    threading.Thread(target=_close_in_time, args=(data_dir, settings.web), daemon=True).start()
+    print(f"open at http://{address}/", flush=True)
+    serve(app, listener, MAX_HEADER_BYTES)
 
 
 def _listen(listen: str) -> socket.socket:
@@ -68,9 +63,22 @@ def _give_up(reason: str) -> NoReturn:
     sys.exit(CANNOT_START)
 
 
-def _end_with(daemon: BinaryIO) -> None:
-    daemon.read()
-    os._exit(0)
+def _follow(daemon: BinaryIO, site: "Site") -> None:
+    """Take each change of settings, and end with the daemon."""
+    try:
+        while True:
+            site.settings = pickle.load(daemon)
+    finally:
+        os._exit(0)
+
+
+def _close_in_time(data_dir: Path, web: WebSettings) -> None:
+    try:
+        while page_address(data_dir, web):
+            time.sleep(WATCH_SECONDS)
+        print("closed, because no one has claimed the station.", flush=True)
+    finally:
+        os._exit(CLOSED)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from kiosk.web.password import TooManyAttempts
 from kiosk.web.sessions import Notice, Session, new_token
 from kiosk.web.site import site
 from kiosk.web.texts import say
+from kiosk.web.uploads import allow_upload
 
 COOKIE = "etiket_session"
 # Any other endpoint, also one added later, needs a session. /metrics checks the password itself.
@@ -37,6 +38,7 @@ def guard() -> ResponseReturnValue | None:
         return None
     if not g.session:
         return redirect(url_for("access.login"), 303)
+    allow_upload()
     if request.method == "POST" and not _is_our_form():
         abort(403)
     return None

@@ -6,11 +6,12 @@ from pathlib import Path
 from flask import Flask, Response, render_template, request
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
+from werkzeug.local import LocalProxy
 
 from kiosk.errors import EtiketError
 from kiosk.settings import Settings
-from kiosk.web import access, labels, lists, monitoring, now, pictures, texts
-from kiosk.web.site import Site
+from kiosk.web import access, labels, lists, monitoring, now, pictures, texts, uploads
+from kiosk.web.site import Site, site
 
 MAX_REQUEST_BYTES = 32_000
 
@@ -31,6 +32,7 @@ def create_app(data_dir: Path, settings: Settings) -> Flask:
     """The page for the station that runs on this data folder."""
     app = Flask(__package__)
     app.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    app.request_class = uploads.UploadRequest
     app.extensions["site"] = Site(data_dir, settings)
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(
@@ -38,9 +40,12 @@ def create_app(data_dir: Path, settings: Settings) -> Flask:
         language=texts.language,
         in_language=texts.in_language,
         picture=pictures.picture,
-        profiles=list(settings.all_profiles),
+        profiles=LocalProxy(lambda: list(site().settings.all_profiles)),
+        upload_limit=uploads.limit_of,
     )
-    app.jinja_env.filters.update(moment=texts.moment, number=texts.number)
+    app.jinja_env.filters.update(
+        moment=texts.moment, number=texts.number, megabytes=uploads.megabytes
+    )
     for part in (access, now, labels, lists, monitoring):
         app.register_blueprint(part.pages)
     app.after_request(texts.remember_language)
@@ -59,6 +64,8 @@ def _explain(error: Exception) -> tuple[str, int]:
     if isinstance(error, HTTPException):
         status = error.code or 400
         text = texts.say(f"http_{status if status in _EXPLAINED else 400}")
+        if status == 413 and (limit := uploads.limit_of(request.endpoint)):
+            text = texts.say("upload_too_large", size=uploads.megabytes(limit))
     elif isinstance(error, EtiketError):
         status, text = 503, texts.trouble(error)
     else:

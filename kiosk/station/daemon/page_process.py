@@ -3,25 +3,31 @@
 import contextlib
 import logging
 import pickle
+import queue
 import subprocess
 import sys
 import threading
 import time
 from pathlib import Path
+from typing import IO
 
 from kiosk.settings import Settings
+from kiosk.station.claim import page_address
 from kiosk.text import one_line
 
 FIRST_PAUSE_SECONDS = 1.0
 LONGEST_PAUSE_SECONDS = 60.0
-# The page exits with this when it has said why it cannot start.
+# How often a closed page looks for an invitation, and an open one for the end of it.
+WATCH_SECONDS = 1.0
+# The page exits with these when it has said why it cannot start, or why it closes.
 CANNOT_START = 3
+CLOSED = 4
 
 log = logging.getLogger("etiket")
 
 
 class PageProcess:
-    """Keeps the page running if the settings ask for it, and logs each line that it writes.
+    """Keeps the page running while the settings or a claim ask for it, and logs what it writes.
 
     The settings go over standard input, which keeps the password out of the process list. The
     page ends when that pipe closes, and so also when the daemon is killed.
@@ -33,11 +39,19 @@ class PageProcess:
         self._stopping = threading.Event()
         self._lock = threading.Lock()
         self._child: subprocess.Popen[bytes] | None = None
+        self._news: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._last_line = ""
 
     def start(self) -> None:
-        if self._settings.web.listen:
+        if self._settings.web.listen or self._settings.web.setup:
             self._thread.start()
+
+    def follow(self, settings: Settings) -> None:
+        """Hand the page new settings, without a restart. It never waits for the page."""
+        with self._lock:
+            if settings is not self._settings and self._child:
+                self._news.put(settings)
+            self._settings = settings
 
     def stop(self) -> None:
         """Returns once the port is free."""
@@ -58,6 +72,9 @@ class PageProcess:
         while True:
             started = time.monotonic()
             try:
+                while not page_address(self._data_dir, self._settings.web):
+                    if self._stopping.wait(WATCH_SECONDS):
+                        return
                 self._run_once()
             except OSError as error:
                 self._say(logging.ERROR, f"cannot be started: {error}.")
@@ -78,17 +95,30 @@ class PageProcess:
                 stderr=subprocess.STDOUT,
                 process_group=0,  # Out of reach of Ctrl+C, which is for the daemon.
             )
+            news = self._news = queue.SimpleQueue()
+            news.put((self._data_dir, self._settings))
         assert child.stdin and child.stdout
-        with contextlib.suppress(BrokenPipeError), child:
-            pickle.dump((self._data_dir, self._settings), child.stdin)
-            child.stdin.flush()
+        threading.Thread(target=_feed, args=(child.stdin, news), daemon=True).start()
+        with child.stdout:
             for line in child.stdout:
                 text = line.decode(errors="replace")
-                self._say(logging.INFO if text.startswith("open at") else logging.WARNING, text)
-        if child.wait() != CANNOT_START and not self._stopping.is_set():
-            self._say(logging.ERROR, f"ended with status {child.returncode}. Starting it again.")
+                is_news = text.startswith(("open at", "closed"))
+                self._say(logging.INFO if is_news else logging.WARNING, text)
+        status = child.wait()
+        with self._lock:
+            self._child = None
+            news.put(None)
+        if status not in (CANNOT_START, CLOSED) and not self._stopping.is_set():
+            self._say(logging.ERROR, f"ended with status {status}. Starting it again.")
 
     def _say(self, level: int, line: str) -> None:
         if line != self._last_line:
             self._last_line = line
             log.log(level, "Web page: %s", one_line(line))
+
+
+def _feed(pipe: IO[bytes], news: queue.SimpleQueue[object]) -> None:
+    with contextlib.suppress(BrokenPipeError), pipe:
+        while item := news.get():
+            pickle.dump(item, pipe)
+            pipe.flush()
