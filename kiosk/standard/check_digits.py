@@ -20,4 +20,9 @@ def from_isbn10(number: str) -> str:
     digits = number.replace("X", ":").encode()  # ":" follows "9", so it counts as ten.
     if sum(map(operator.mul, digits, range(10, 0, -1))) % 11:
         return ""
-    return f"978{number[:9]}{-ean_sum(f'978{number[:9]}0') % 10}"
+    return with_check_digit("978" + number[:9])
+
+
+def with_check_digit(twelve: str) -> str:
+    """The EAN that starts with these 12 digits."""
+    return f"{twelve}{-ean_sum(f'{twelve}0') % 10}"
