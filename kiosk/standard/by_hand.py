@@ -9,9 +9,11 @@ from kiosk.errors import UsageError
 from kiosk.standard import label as types
 from kiosk.standard.derive import youth_wording
 from kiosk.standard.genres import GENRES, genre_named
-from kiosk.standard.label import ROLES, TYPES, Label, LabelType, is_manual
+from kiosk.standard.label import ALL_ROLES, ALL_TYPES, Label, LabelType, is_manual
 from kiosk.standard.nonfiction import siso_label, zizo_label
-from kiosk.standard.top_line import fitted
+from kiosk.standard.profile import MAX_LOCATION
+from kiosk.standard.top_line import LENGTH as TOP_LENGTH
+from kiosk.standard.top_line import fitted, is_standard_line
 from kiosk.standard.type_names import types_named
 from kiosk.standard.youth import (
     AGE_COLOURS,
@@ -42,6 +44,12 @@ SHORT_TYPE_NAMES = {
     "jn-liggend": types.JN_LYING,
     "jn-staand": types.JN_STANDING,
 }
+ALL_TYPE_NAMES = {
+    **SHORT_TYPE_NAMES,
+    "strip": types.COMIC,
+    "film": types.FILM,
+    "media": types.MEDIA,
+}
 COLOUR_NAMES = {**AGE_COLOURS, "ml": EASY_READING_COLOUR}
 
 # The form that a field must have, where it has one. These also catch a spreadsheet's dates.
@@ -56,24 +64,32 @@ _FORMS = {
     ),
 }
 _ZIZO_TYPES = (types.KLEUTER_LONG, types.KLEUTER_SHORT, types.JN_LYING, types.JN_STANDING)
+# The types with a genre and a top line in capitals, and the lists that their genre may be in.
+_GENRE_LISTS = {
+    types.VF: ("vge",),
+    types.JF: ("jge",),
+    **dict.fromkeys((types.COMIC, types.FILM, types.MEDIA), ("vge", "jge")),
+}
 
 FindZizo = Callable[[str], Field | None]
 
 
 def type_named(name: str) -> LabelType:
     """The type for a short name, or for its name in the standard."""
-    if kind := SHORT_TYPE_NAMES.get(name.lower()) or next(iter(types_named(name)), None):
+    exact = ALL_TYPE_NAMES.get(name.lower()) or ALL_TYPES.get(name.upper())
+    if kind := exact or next(iter(types_named(name)), None):
         return kind
-    raise _unknown("label type", name, [*SHORT_TYPE_NAMES, *TYPES])
+    raise _unknown("label type", name, [*ALL_TYPE_NAMES, *ALL_TYPES])
 
 
 def checked(role: str, value: str) -> str:
     """A typed value in the form that the label holds; "" leaves the field empty."""
-    if role not in ROLES:
-        raise _unknown("field", role, ROLES)
+    if role not in ALL_ROLES:
+        raise _unknown("field", role, [*ALL_ROLES, *SHORTHANDS])
     value = one_line(value)
-    if len(value) > MAX_TEXT:
-        raise UsageError(f"The {role} is over {MAX_TEXT} characters. Shorten it.")
+    limit = MAX_LOCATION if role == "location" else MAX_TEXT
+    if len(value) > limit:
+        raise UsageError(f"The {role} is over {limit} characters. Shorten it.")
     if is_manual(value):
         raise UsageError(f"The {role} still asks to be filled in. Give the word, or empty it.")
     if role == "colour":
@@ -93,15 +109,18 @@ def filled(kind: LabelType, typed: Mapping[str, str], find_zizo: FindZizo) -> di
         values |= _level(kind, typed["level"])
     if "zizo" in typed:
         values |= _zizo(kind, typed["zizo"].strip().upper(), find_zizo, typed)
-    for role, value in typed.items():
-        if role in SHORTHANDS:
+    typed_as: dict[str, str] = {}
+    for name, text in typed.items():
+        if name in SHORTHANDS:
             continue
-        role, value = kind.placed(role, checked(role, value))
+        role, value = kind.placed(name, checked(name, text))
         if role == "age" and "colour" in kind.letters:
             role, value = "colour", checked("colour", value)
-        if role not in kind.letters:
-            raise UsageError(f"{kind.name} has no {role}. It has: {', '.join(kind.letters)}.")
-        values[role] = fitted(value) if role == "top" and kind in (types.VF, types.JF) else value
+        if role not in kind.subfields:
+            raise UsageError(f"{kind.name} has no {role}. It has: {', '.join(kind.subfields)}.")
+        if typed_as.setdefault(role, name) != name and values[role] != value:
+            raise UsageError(f"The {typed_as[role]} and the {name} fill the same field. Give one.")
+        values[role] = _top_line(value) if role == "top" and kind in _GENRE_LISTS else value
     return values
 
 
@@ -114,22 +133,34 @@ def make_label(kind: LabelType, typed: Mapping[str, str], find_zizo: FindZizo) -
         raise UsageError("This ZIZO code leaves the rug to you. Give the rug.")
     if is_siso and not label["siso"]:
         raise UsageError("A SISO label needs its number. Give the siso field.")
-    if not label.values:
+    if label.is_blank:
         raise UsageError(f"The label is empty. Give some of: {', '.join(kind.letters)}.")
     return label
 
 
+def _top_line(text: str) -> str:
+    """Only a language is cut to fit, as the standard does it."""
+    if len(text.upper()) > TOP_LENGTH and not is_standard_line(text):
+        raise UsageError(
+            f"The top line holds {TOP_LENGTH} characters, and {text!r} has {len(text.upper())}. "
+            "Shorten it, or put a branch or shelf in the field location."
+        )
+    return fitted(text)
+
+
 def _genre(kind: LabelType, name: str) -> dict[str, str]:
-    if kind not in (types.VF, types.JF):
-        raise UsageError(f"{kind.name} has no genre. Only VF and JF leesboeken have one.")
-    if not name:
-        return {"icon": "", "wording": ""}
-    genre_list = "vge" if kind is types.VF else "jge"
-    listed = [genre for genre in GENRES if genre.list == genre_list]
+    if kind not in _GENRE_LISTS:
+        raise UsageError(f"{kind.name} has no genre. Of the book labels, VF and JF have one.")
+    name, lists = one_line(name), _GENRE_LISTS[kind]
+    listed = [genre for genre in GENRES if genre.list in lists]
+    by_name = (genre_named(each, name) for each in lists)
     by_wording = (genre for genre in listed if genre.wording.casefold() == name.casefold())
-    if genre := genre_named(genre_list, name) or next(by_wording, None):
-        return {"icon": genre.icon, "wording": genre.wording}
-    raise _unknown("genre", name, [word for g in listed for word in (g.genre, g.wording)])
+    genre = next(filter(None, (*by_name, *by_wording)), None)
+    if name and not genre:
+        raise _unknown("genre", name, [word for g in listed for word in (g.genre, g.wording)])
+    wording = {"wording": genre.wording if genre else ""}
+    # On other materials the pictogram tells the material.
+    return {"icon": genre.icon if genre else "", **wording} if len(lists) == 1 else wording
 
 
 def _level(kind: LabelType, level: str) -> dict[str, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pymarc import Field
 
-from kiosk.standard.record import TODDLERS, Book, is_marked, text
+from kiosk.standard.record import GENRE_LISTS, TODDLERS, Book, is_marked, text
 from kiosk.standard.tables import read_table
 
 
@@ -30,6 +30,8 @@ _OLDER_NAMES = {
     "verhalen": "verhalenbundels",
     "poëziebundels": "gedichten",
     "volksverhalen": _MYTHS,
+    "mythen, sagen en volksverhalen": _MYTHS,
+    "familie- en streekromans": "streek- en familieromans",
 }
 # The lowest rank wins. Genres about the content have rank 0.
 _RANKS = {
@@ -50,9 +52,15 @@ _NOTE_ABOUT_THE_MARK = re.compile(r"\bind\w*\W*9|etiket|genre", re.IGNORECASE)
 
 def genre_named(genre_list: str, name: str) -> Genre | None:
     """The table's entry for a present or older name."""
-    name = name.casefold().rstrip(".")
+    name = name.casefold().strip(" .")
     name = _MYTHS if name.endswith("legendes") else _OLDER_NAMES.get(name, name)
     return _BY_NAME.get((genre_list, name))
+
+
+def genres_worded(wording: str) -> list[Genre]:
+    """The entries, in either list, that have this wording or else this name."""
+    worded = [genre for genre in GENRES if genre.wording.casefold() == wording.casefold()]
+    return worded or [genre for each in GENRE_LISTS if (genre := genre_named(each, wording))]
 
 
 def genre_of(field: Field) -> Genre | None:

@@ -1,4 +1,4 @@
-"""The eleven label types, and a label as named fields.
+"""The standard's eleven label types, three for other materials, and a label as named fields.
 
 Field 999 gives one letter different meanings in different types. A label names its fields by
 role instead, and the table below maps the roles to each type's letters.
@@ -7,6 +7,7 @@ role instead, and the table below maps the roles to each type's letters.
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from kiosk.text import one_line
@@ -33,14 +34,21 @@ ROLES = {
     "letter": "first letter of the signature",
     "age": "age range, such as 9-11",
 }
+# ROLES and TYPES are the standard's; ALL_ROLES and ALL_TYPES add what a library may want besides.
+ALL_ROLES = {**ROLES, "location": "branch or shelf, on any type"}
 
 
 @dataclass(frozen=True, eq=False)
 class LabelType:
-    """`name` is 999 $z; `letters` gives the subfield of each role."""
+    """`name` is 999 $z; `letters` gives the subfield of each role that the standard has."""
 
     name: str
     letters: Mapping[str, str]
+
+    @cached_property
+    def subfields(self) -> Mapping[str, str]:
+        """The subfield of every role that the label has room for."""
+        return {**self.letters, "location": "l"}
 
     @property
     def size(self) -> Size:
@@ -67,6 +75,9 @@ KLEUTER_LONG = _type("Kleuter ZIZO 2*9", icon="a", wording="b", kind="d", letter
 KLEUTER_SHORT = _type("Kleuter ZIZO 2*4", icon="b", kind="c", letter="d")
 JN_LYING = _type("JN liggend 2*9", icon="a", wording="b", age="i")
 JN_STANDING = _type("JN staand 2*9", wording="b", icon="c", age="g")
+COMIC = _type("STRIP 2*4", **JF.letters)
+FILM = _type("FILM 2*4", **JF.letters)
+MEDIA = _type("MEDIA 2*4", **JF.letters)
 
 TYPES = {
     kind.name: kind
@@ -84,6 +95,7 @@ TYPES = {
         JN_STANDING,
     )
 }
+ALL_TYPES = {**TYPES, **{kind.name: kind for kind in (COMIC, FILM, MEDIA)}}
 
 
 def is_manual(text: str) -> bool:
@@ -101,14 +113,14 @@ class Label:
     @classmethod
     def of(cls, kind: LabelType, /, **values: str) -> "Label":
         """A label from texts by role. Roles that the type has no place for are left out."""
-        tidy = ((role, one_line(values.get(role, ""))) for role in kind.letters)
+        tidy = ((role, one_line(values.get(role, ""))) for role in kind.subfields)
         return cls(kind, tuple((role, text) for role, text in tidy if text))
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, str]) -> "Label":
         """The inverse of `fields`. For a catalogue's untidy 999, see `stored`."""
-        kind = TYPES[fields["z"]]
-        return cls.of(kind, **{role: fields.get(code, "") for role, code in kind.letters.items()})
+        kind = ALL_TYPES[fields["z"]]
+        return cls.of(kind, **{role: fields.get(code, "") for role, code in kind.subfields.items()})
 
     def __getitem__(self, role: str) -> str:
         return dict(self.values).get(role, "")
@@ -120,8 +132,13 @@ class Label:
     @property
     def fields(self) -> dict[str, str]:
         """The label as 999 subfields, without the empty ones."""
-        letters = sorted((self.type.letters[role], text) for role, text in self.values)
+        letters = sorted((self.type.subfields[role], text) for role, text in self.values)
         return {**dict(letters), "z": self.type.name}
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it says nothing about the book."""
+        return all(role == "location" for role, _ in self.values)
 
     @property
     def unfilled(self) -> tuple[str, ...]:

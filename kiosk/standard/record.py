@@ -26,14 +26,29 @@ ADULT_ZIZO, KLEUTER_ZIZO, YOUTH_ZIZO = "2", "3", "0"
 _NAME_TAGS = ("100", "110", "600", "610", "650", "700", "710")
 _PERSON_TAGS = ("100", "600", "700")
 _YEAR = re.compile(r"(?<!\d)(1[4-9]|2[01])\d\d(?!\d)")
-_VOLUMES = re.compile(r"\[?(\d{1,4})\]?\s*(dl|dln|delen|banden|bdn?|v|vols?|volumes)\b", re.I)
+# "3 dl.", "twee delen", "1 doos met 2 boeken".
+_SEVERAL = r"(?<![\w.,])(?:[2-9]|[1-9]\d{1,3}|twee|drie|vier|vijf|zes|zeven|acht|negen|tien)"
+_VOLUMES = re.compile(
+    _SEVERAL + r"\]?\s*(dl|dln|de(?:len|eltjes)|banden|bdn?|bde|bände|boek(?:en|jes|delen)"
+    r"|v|vols?|volumes|tomes|books)\b",
+    re.IGNORECASE,
+)
+_NON_FILING = re.compile(r"<<.*?>>")
+_MARKS = re.compile(r"<<|>>")
+_LARGE_PRINT = ("GROTE LETTER", "GROTELETTER")
 # 008/06: unknown, doubtful, several volumes, and the three kinds of serial.
 _NO_SINGLE_YEAR = set("nqmcdu")
 
 
 def text(field: Field | None, code: str) -> str:
-    """The first such subfield, or "" when it or the field is missing."""
-    return one_line(field.get(code) or "") if field is not None else ""
+    """The first such subfield without non-filing marks, or "" when it or the field is missing."""
+    value = (field.get(code) or "") if field is not None else ""
+    return one_line(_MARKS.sub("", value) if "<<" in value or ">>" in value else value)
+
+
+def filing_text(written: str) -> str:
+    """Without the words between << and >>, which do not file."""
+    return _MARKS.sub("", _NON_FILING.sub("", written)).strip()
 
 
 def is_marked(field: Field) -> bool:
@@ -92,6 +107,10 @@ class Book:
         return self.material in ("CD", "DAISY") and str(self.record.leader)[6:7] == "i"
 
     @property
+    def is_large_print(self) -> bool:
+        return self.material in _LARGE_PRINT
+
+    @property
     def is_child(self) -> bool:
         """One work inside an omnibus, which has a record of its own."""
         return bool(self.fields("773")) or "UP" in map(str.upper, self.every("LKR", "a"))
@@ -116,7 +135,7 @@ class Book:
 
     def has_genre(self, *names: str) -> bool:
         wanted = {name.casefold() for name in names}
-        return any(text(field, "a").casefold() in wanted for field in self.genre_fields)
+        return any(text(f, "a").casefold().rstrip(".") in wanted for f in self.genre_fields)
 
     @property
     def marked_names(self) -> list[Field]:
@@ -126,6 +145,12 @@ class Book:
     @property
     def marked_series(self) -> Field | None:
         return next(filter(is_marked, self.fields("490")), None)
+
+    @property
+    def series(self) -> Field | None:
+        """The series with indicator 9, else the first that has a number, else the first."""
+        named = [field for field in self.fields("490", "440", "830") if text(field, "a")]
+        return min(named, key=lambda f: (not is_marked(f), not text(f, "v")), default=None)
 
     def zizo(self, scheme: str) -> Field | None:
         return next((field for field in self.fields("693") if field.indicator2 == scheme), None)
@@ -140,11 +165,10 @@ class Book:
     def label_year(self) -> str:
         """The year for the label: only one that is certain and holds for the whole work."""
         fixed = self.control("008")
-        volumes = _VOLUMES.match(self.first("300", "a"))
         if (
             fixed[6:7] in _NO_SINGLE_YEAR
             or str(self.record.leader)[7:8] == "s"
-            or (volumes and int(volumes[1]) > 1)
+            or _VOLUMES.search(self.first("300", "a"))
         ):
             return ""
         return fixed[7:11] if _YEAR.fullmatch(fixed[7:11]) else ""

@@ -5,8 +5,11 @@ import unicodedata
 from collections.abc import Iterator
 
 from anyascii import anyascii
+from pymarc import Field
 
-from kiosk.standard.record import Book, heading, text
+from kiosk.standard import label as types
+from kiosk.standard.label import LabelType
+from kiosk.standard.record import Book, filing_text, heading
 
 LENGTH = 4
 
@@ -17,9 +20,11 @@ _LOCAL_ARTICLES = {
     "ita": r"(il|lo|i|gli|uno|una)\s+",
     "por": r"(o|os|as|um|uma)\s+",
 }
-# Title tag -> the indicator that counts its non-filing characters.
-_TITLES = {"130": 0, "240": 1, "245": 1}
-_MARKED_NON_FILING = re.compile(r"^<<.*?>>")
+# Tag -> the indicators that may count its non-filing characters.
+_COUNTED_IN = {"130": (0,), "240": (1, 0), "245": (1,), "440": (1,), "830": (1,)}
+# Where nothing is counted, these still lose a leading article.
+_WITHOUT_ARTICLE = ("110", "240", "490")
+_BY_AUTHOR = ("100", "110", "130", "240", "245")
 
 
 def filing_letters(name: str) -> str:
@@ -28,28 +33,50 @@ def filing_letters(name: str) -> str:
     return re.sub(r"[^A-Z0-9]", "", anyascii("".join(kept)).upper())
 
 
-def signature(book: Book) -> str:
-    return signature_with_tag(book)[0]
+def signature(book: Book, length: int = LENGTH, kind: LabelType | None = None) -> str:
+    return signature_with_tag(book, length, kind)[0]
 
 
-def signature_with_tag(book: Book) -> tuple[str, str]:
-    """The signature, and the tag of the field that gave it."""
-    for tag, name in _filing_names(book):
-        if letters := filing_letters(name):
-            return letters[:LENGTH], tag
+def signature_with_tag(
+    book: Book, length: int = LENGTH, kind: LabelType | None = None
+) -> tuple[str, str]:
+    """The signature for a label of this type, and the tag of the field that gave it."""
+    for field in _filing_fields(book, kind):
+        for name in _filing_names(field, book.language):
+            if letters := filing_letters(name):
+                return letters[:length], field.tag
     return "", ""
 
 
-def _filing_names(book: Book) -> Iterator[tuple[str, str]]:
-    yield "100", heading(book.record.get("100"))
-    articles = "|".join(filter(None, (_ARTICLES, _LOCAL_ARTICLES.get(book.language))))
-    yield "110", re.sub(f"^({articles})", "", book.first("110", "a"), flags=re.IGNORECASE)
-    for tag, indicator in _TITLES.items():
-        for field in book.fields(tag):
-            title = text(field, "a")
-            count = (field.indicator1, field.indicator2)[indicator]
-            if _MARKED_NON_FILING.match(title):
-                yield tag, _MARKED_NON_FILING.sub("", title)
-            elif count.isdecimal():
-                yield tag, title[int(count) :]
-            yield tag, title
+def _filing_fields(book: Book, kind: LabelType | None) -> Iterator[Field]:
+    """A comic files under its series, a film under its title, and the rest under its author."""
+    if kind is types.COMIC and book.series is not None:
+        yield book.series
+    # The title of a numbered album is that of its series.
+    if kind is types.FILM or (kind is types.COMIC and book.first("245", "n")):
+        yield from book.fields("245")
+    for tag in _BY_AUTHOR:
+        yield from book.fields(tag)
+
+
+def _filing_names(field: Field, language: str) -> Iterator[str]:
+    """What the field files under, and what to fall back on if that leaves no letters."""
+    written = " ".join((field.get("a") or "").split())
+    name = filing_text(written)
+    indicators = (field.indicator1, field.indicator2)
+    counts = [indicators[place] for place in _COUNTED_IN.get(field.tag, ())]
+    # In MARC 21, a 1 in the first indicator of 240 means "display it".
+    least = 2 if field.tag == "240" else 1
+    skipped = [int(count) for count in counts if count.isdecimal() and int(count) >= least]
+    if field.tag == "100":
+        yield name.partition(",")[0]
+    elif written.startswith("<<"):
+        yield name
+    elif skipped:
+        yield name[skipped[0] :]
+    elif field.tag in _WITHOUT_ARTICLE:
+        articles = "|".join(filter(None, (_ARTICLES, _LOCAL_ARTICLES.get(language))))
+        yield re.sub(f"^({articles})", "", name, flags=re.IGNORECASE)
+    else:
+        yield name
+    yield heading(field)

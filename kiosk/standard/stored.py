@@ -2,11 +2,13 @@
 
 import re
 
+from anyascii import anyascii
 from pymarc import Field, Record
 
 from kiosk.standard import label as types
 from kiosk.standard.genres import GENRES
 from kiosk.standard.label import Label, is_manual
+from kiosk.standard.parts import numeral
 from kiosk.standard.record import text
 from kiosk.standard.top_line import fitted
 from kiosk.standard.type_names import types_named
@@ -46,10 +48,17 @@ def as_written(field: Field) -> Label | None:
 
 
 def _tidied(label: Label) -> Label:
-    values = {role: label[role].upper() for role in ("icon", "signature", "letter")}
+    values = {role: _plain_capitals(label[role]) for role in ("signature", "letter")}
+    values["icon"] = label["icon"].upper()
     values["colour"] = label["colour"].replace(" ", "")
+    values["part"] = numeral(label["part"])
     if label.type in (types.VF, types.JF):
         values["top"] = fitted(label["top"])
         if values["icon"] and not _GENRE_ICON.fullmatch(values["icon"]):
             values["icon"] = _ICON_BY_WORDING.get(label["wording"].casefold(), values["icon"])
     return label.changed(**{role: v for role, v in values.items() if not is_manual(label[role])})
+
+
+def _plain_capitals(letters: str) -> str:
+    """Labels from before 2015 have diacritics. Æ becomes two letters, so the last one goes."""
+    return anyascii(letters).upper()[: len(letters)]

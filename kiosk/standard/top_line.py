@@ -19,12 +19,22 @@ LANGUAGES = {row["code"]: row["name"] for row in read_table("languages.tsv")}
 
 
 def top_line(book: Book) -> str:
-    words = [
-        marker
-        for marker, genres in MARKERS.items()
-        if book.has_genre(*genres) and (marker != "AUDIO" or book.is_spoken)
-    ]
+    words = [marker for marker in MARKERS if _has_marker(book, marker)]
     return fitted(" ".join([*words, LANGUAGES.get(book.language, "")]))
+
+
+def _has_marker(book: Book, marker: str) -> bool:
+    if marker == "AUDIO" and not book.is_spoken:
+        return False
+    return book.has_genre(*MARKERS[marker]) or (marker == "GL" and book.is_large_print)
+
+
+def is_standard_line(line: str) -> bool:
+    """Whether the line is only markers and a language, which the standard cuts to fit."""
+    words = line.upper().split()
+    while words and words[0] in MARKERS:
+        del words[0]
+    return " ".join(words) in ("", *(name.upper() for name in LANGUAGES.values()))
 
 
 def fitted(line: str) -> str:

@@ -31,6 +31,9 @@ AVI_LEVELS: dict[LabelType, dict[str, str]] = {
 
 
 def age_colour(book: Book) -> str:
+    """Empty for a book that is not for youth."""
+    if book.audience not in AGE_COLOURS:
+        return ""
     easy = book.language == "dut" and book.has_genre(EASY_READING)
     return EASY_READING_COLOUR if easy else AGE_COLOURS[book.audience]
 
