@@ -12,16 +12,19 @@ from drivers.printer.settings import PrinterSettings
 from drivers.scanner.settings import ScannerSettings
 from kiosk.catalogue.settings import SourceSettings, SyncSettings
 from kiosk.errors import EtiketError, SettingsError, UsageError
+from kiosk.queue_settings import QueueSettings
 from kiosk.settings_tables import from_table
 from kiosk.standard.profile import Profile
-from kiosk.station.printing.settings import QueueSettings
-from kiosk.text import nearest
+from kiosk.text import hint, likely
 from kiosk.textfile import read_text
 from kiosk.web_settings import WebSettings
 
 SYSTEM_CONFIG = Path("/etc/etiket/etiket.toml")
 SYSTEM_DATA = Path("/var/lib/etiket")
 DEFAULT_PROFILE = "default"
+
+# Settings as TOML gives them: tables by their headings.
+Document = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Settings:
     sync: SyncSettings = field(default_factory=SyncSettings)
     source: tuple[SourceSettings, ...] = ()
     web: WebSettings = field(default_factory=WebSettings)
+    # What the administrator's file says, as opposed to the defaults and the page's layer.
+    stated: Document | None = field(default=None, compare=False, repr=False)
 
     @property
     def all_profiles(self) -> dict[str, Profile]:
@@ -54,9 +59,7 @@ class Settings:
     def profile(self, name: str) -> Profile:
         """The profile of that name; "default" is [labels]."""
         if name not in self.all_profiles:
-            raise UsageError(
-                f"There is no profile {name!r}. Did you mean {nearest(name, self.all_profiles)!r}?"
-            )
+            raise UsageError(f"There is no profile {name!r}. {hint(name, self.all_profiles)}")
         return self.all_profiles[name]
 
 
@@ -100,39 +103,69 @@ def load_settings(path: Path | None) -> Settings:
 
 
 def parse_settings(text: str) -> Settings:
+    return from_document(parse_document(text))
+
+
+def parse_document(text: str) -> Document:
     try:
-        document = tomllib.loads(text.replace("\xa0", " "))
+        return tomllib.loads(text.replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = (
+        remedy = (
             'Replace the curly quotes with straight ones (").'
             if set(text) & set("“”‘’„")
             else 'Write each setting once, as name = "text" or name = 1.5, under its [heading].'
         )
-        raise SettingsError(f"not valid TOML: {error}. {hint}") from error
-    profiles = document.pop("profiles", {})
-    values: dict[str, Any] = {name: _section(name, table) for name, table in document.items()}
+        raise SettingsError(f"not valid TOML: {error}. {remedy}") from error
+
+
+def from_document(document: Document) -> Settings:
+    """Check a document and build its settings. Raises SettingsError."""
+    profiles = document.get("profiles", {})
+    values: dict[str, Any] = {
+        name: _section(name, table) for name, table in document.items() if name != "profiles"
+    }
     if not isinstance(profiles, dict) or DEFAULT_PROFILE in profiles:
         raise SettingsError("Write a profile as [profiles.NAME]; the default one is [labels].")
     values["profiles"] = {
-        name: from_table(Profile, table, f"[profiles.{name}]", values.get("labels"))
+        name: _table(Profile, table, f"[profiles.{name}]", values.get("labels"))
         for name, table in profiles.items()
     }
     if not values.get("printer"):
         values.pop("printer", None)
-    return Settings(**values)
+    return Settings(**values, stated=document)
 
 
 def _section(name: str, table: object) -> object:
     if name in TABLES:
-        return from_table(TABLES[name], table, f"[{name}]")
+        return _table(TABLES[name], table, f"[{name}]")
     if name in REPEATED_TABLES:
         tables = table if isinstance(table, list) else [table]
-        return tuple(from_table(REPEATED_TABLES[name], each, f"[[{name}]]") for each in tables)
-    headings = {**TABLES, **REPEATED_TABLES}
+        return tuple(_table(REPEATED_TABLES[name], each, f"[[{name}]]") for each in tables)
     if not isinstance(table, dict | list):
-        homes = {key: heading for heading, cls in headings.items() for key in cls.__annotations__}
-        key = nearest(name, homes)
-        raise SettingsError(f"{name!r} is under no heading. Put {key!r} under [{homes[key]}].")
-    raise SettingsError(
-        f"there is no section [{name}]. Did you mean [{nearest(name, [*headings, 'profiles'])}]?"
-    )
+        remedy = _where_it_goes(likely(name, _homes())) or "No heading has such a setting."
+        raise SettingsError(f"{name!r} is under no heading. {remedy}")
+    headings = [*TABLES, *REPEATED_TABLES, "profiles"]
+    meant = likely(name, headings)
+    remedy = f"Did you mean [{meant}]?" if meant else hint(name, headings)
+    raise SettingsError(f"there is no section [{name}]. {remedy}")
+
+
+def _table(cls: type, table: object, where: str, defaults: object = None) -> object:
+    """A setting at the foot of the file easily lands under the wrong heading."""
+    for key in table if isinstance(table, dict) else ():
+        if key not in cls.__annotations__ and (remedy := _where_it_goes(key)):
+            raise SettingsError(f"{where} has no setting {key!r}. {remedy}")
+    return from_table(cls, table, where, defaults)
+
+
+def _homes() -> dict[str, list[str]]:
+    homes: dict[str, list[str]] = {}
+    for name, cls in (TABLES | REPEATED_TABLES).items():
+        for key in cls.__annotations__:
+            homes.setdefault(key, []).append(f"[{name}]" if name in TABLES else f"[[{name}]]")
+    return homes
+
+
+def _where_it_goes(key: str) -> str:
+    headings = _homes().get(key)
+    return f"Put {key!r} under {' or '.join(headings)}." if headings else ""

@@ -8,6 +8,9 @@ from typing import TextIO
 
 _UNPRINTABLE = {"Cc", "Cf", "Cs", "Co", "Cn"}
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_CLOSE_ENOUGH = 0.7  # difflib's ratio; one slip in four letters gives 0.75
+_SHORTEST_PART = 4
+_MOST_LISTED = 30
 
 
 def one_line(text: str) -> str:
@@ -23,6 +26,28 @@ def nearest(name: str, known: Iterable[str]) -> str:
     """The known name that was most likely meant, whatever the case."""
     by_lower = {word.lower(): word for word in known}
     return by_lower[get_close_matches(name.lower(), by_lower, 1, 0)[0]]
+
+
+def likely(name: str, known: Iterable[str]) -> str:
+    """The known name that this one misspells, cuts short or extends; "" if none comes close."""
+    by_lower = {word.lower(): word for word in known}
+    typed = name[:100].lower()
+    close = get_close_matches(typed, by_lower, 1, _CLOSE_ENOUGH)
+    around = [
+        word
+        for word in by_lower
+        if min(len(word), len(typed)) >= _SHORTEST_PART and (word in typed or typed in word)
+    ]
+    return next((by_lower[word] for word in (*close, *around)), "")
+
+
+def hint(name: str, known: Iterable[str]) -> str:
+    """A sentence for a name that is not known. A far-fetched guess misleads, so none is made."""
+    names = list(known)
+    if meant := likely(name, names):
+        return f"Did you mean {meant!r}?"
+    more = ", …" if len(names) > _MOST_LISTED else "."
+    return f"Choose from: {', '.join(names[:_MOST_LISTED])}{more}"
 
 
 def code_cell(code: str) -> str:

@@ -49,3 +49,39 @@ def test_saved_by_any_editor(config, encoding, ending):
 def test_a_mistake_is_named_with_its_remedy(text, message):
     with pytest.raises(SettingsError, match=message):
         parse_settings(text)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ('[labels]\nnonfiction = "SISO"', '[labels]\nnonfiction = "siso"'),
+        ('[labels]\nkleuter = "2 X 4"', '[labels]\nkleuter = "2*4"'),
+        ('[printer]\nstock = "2x4"', '[printer]\nstock = "2*4"'),
+        ('[printer]\nstock = "2×4 "', '[printer]\nstock = "2*4"'),
+        ('[printer]\nlanguage = "ESC/POS"', '[printer]\nlanguage = "escpos"'),
+        ('[printer]\nrotation = "90"', "[printer]\nrotation = 90"),
+        ('[feedback]\nactive_low = ["Red"]', '[feedback]\nactive_low = ["red"]'),
+    ],
+)
+def test_a_choice_may_be_written_as_people_do(typed, meant):
+    assert parse_settings(typed) == parse_settings(meant) != Settings()
+
+
+@pytest.mark.parametrize("value", ["-90", '"-90"', "false", "[90]", "9.0"])
+def test_a_value_that_only_resembles_a_choice_is_refused(value):
+    with pytest.raises(SettingsError, match="must be 0 or 90"):
+        parse_settings(f"[printer]\nrotation = {value}")
+
+
+@pytest.mark.parametrize(
+    "text", ['[labels]\nprefix = "A"', "[printer]\nvendor = 1", "[wifi]", "ssid = 1"]
+)
+def test_no_far_fetched_hint_is_given(text):
+    with pytest.raises(SettingsError) as refused:
+        parse_settings(text)
+    assert "Did you mean" not in str(refused.value) and "Put" not in str(refused.value)
+
+
+def test_a_setting_under_the_wrong_heading_is_sent_to_its_own():
+    with pytest.raises(SettingsError, match=r"Put 'stock' under \[\[printer\]\]"):
+        parse_settings('[profiles.gent]\nstock = "2*4"')
