@@ -7,7 +7,8 @@ from pathlib import Path
 
 import click
 
-from kiosk.settings import Settings, load_settings
+from kiosk.settings import Settings
+from kiosk.settings_layer import load_layered
 
 
 @dataclass
@@ -19,7 +20,7 @@ class Context:
 
     @cached_property
     def settings(self) -> Settings:
-        return load_settings(self.config)
+        return load_layered(self.config, self.data_dir)
 
 
 pass_context = click.make_pass_decorator(Context)
