@@ -12,6 +12,8 @@ FEWEST_DIGITS_IN_ANOTHER_LAYOUT = 4
 _AIM_PREFIX = re.compile(r"^\][A-Z][0-9]|\]E[12]", re.IGNORECASE)  # an add-on may have its own
 _NUMBER = re.compile(r"[0-9]+(?:[- ][0-9]+)*")
 _ISBN_WITH_X = re.compile(r"((?:[0-9][- ]?){9}X)(?:[- ]?(?:[0-9]{2}|[0-9]{5}))?", re.IGNORECASE)
+# On a US keyboard these marks are Shift with a digit: GS1's brackets, and Code 39's asterisks.
+_MARKED_NUMBER = re.compile(r"(\([0-9]{2,4}\)[0-9]+)+|\*[0-9]+\*")
 _DIGITS = TOP_ROW_DIGITS | KEYPAD_DIGITS
 
 
@@ -38,7 +40,7 @@ def code_in_strokes(strokes: Sequence[Stroke], keyboard: Layout, by_hand: bool) 
     readings += [LAYOUTS[azerty].text(inverted) for azerty in ("be", "fr")]
     # Readings differ in one case: among keypad digits, the French hyphen is another layout's 6.
     code = min(filter(None, map(code_in_text, readings)), key=len, default="")
-    if not code and not by_hand:
+    if not code and not by_hand and not any(map(_MARKED_NUMBER.fullmatch, readings)):
         code = _digits_whatever_shift_says(strokes)
     return code if len(code) >= FEWEST_DIGITS_IN_ANOTHER_LAYOUT else own
 

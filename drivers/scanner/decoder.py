@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from drivers.scanner import keys
+from drivers.scanner.barcodes import FNC1, BarcodeReading
 from drivers.scanner.codes import code_in_strokes
 from drivers.scanner.events import Scan, ScanLost
 from drivers.scanner.layouts import ACCENT_ALONE, LAYOUTS, ROWS, Stroke
@@ -10,6 +11,7 @@ from drivers.scanner.lines import Line
 
 _WRITING_KEYS = frozenset({*ROWS, *keys.SAME_IN_EVERY_LAYOUT})
 _LONGEST_ALT_CODE = 4
+_FNC1 = Stroke(literal=FNC1)
 
 
 class KeyDecoder:
@@ -22,6 +24,7 @@ class KeyDecoder:
         self.line = Line(self._read, emit)
         self.caps_lock = False
         self._layout = LAYOUTS[keyboard]
+        self._barcodes = BarcodeReading(keyboard)
         self._held: set[int] = set()
         self._alt_code = ""
 
@@ -60,6 +63,8 @@ class KeyDecoder:
         elif key in keys.KEYPAD_DIGITS and self._held & keys.ALTS:
             self.line.tick(now)
             self._alt_code = (self._alt_code + keys.KEYPAD_DIGITS[key])[-_LONGEST_ALT_CODE:]
+        elif not alt and key in (keys.RIGHT_BRACKETS if ctrl else {keys.F8}):
+            self.line.add(_FNC1, now)
         elif key in _WRITING_KEYS:
             alt_gr = keys.ALT_GR in self._held or (ctrl and alt)  # as on Windows
             if alt_gr or not (ctrl or alt):
@@ -84,9 +89,14 @@ class KeyDecoder:
         character = bytes([int(digits) % 256]).decode(encoding, errors="ignore")
         if character in ("\r", "\n", "\t"):
             self.line.end(now)
-        elif character and character.isprintable():
+        elif character == FNC1 or (character and character.isprintable()):
             self.line.add(Stroke(literal=character), now)
 
     def _read(self, strokes: Sequence[Stroke], by_hand: bool) -> Scan:
-        code = code_in_strokes(strokes, self._layout, by_hand)
-        return Scan(code, self._layout.text(strokes).strip() or code, by_hand)
+        written = [stroke for stroke in strokes if stroke != _FNC1]
+        if not written:
+            return Scan("", "", by_hand)
+        code = code_in_strokes(written, self._layout, by_hand)
+        text = self._layout.text(written).strip() or code
+        sent = "" if by_hand else self._barcodes.read(strokes)
+        return Scan(code, text, by_hand, sent if FNC1 in sent or not code else "")

@@ -16,6 +16,7 @@ from drivers.scanner.reader import Reader
 
 LOAN_SECONDS = 600.0  # a keyboard lent to the console comes back after this long without a key
 SHORTEST_BARCODE = 8
+_FEWEST_DIGITS = 5
 _EVIOCSCLOCKID, _EVIOCSMASK = 0x400445A0, 0x40104593
 
 
@@ -87,16 +88,23 @@ class KeyboardReader(Reader):
                 self._device.set_led(keys.LED_CAPS_LOCK, self._caps_light)
 
     def _pass_on(self, event: Scan | ScanLost) -> None:
-        if isinstance(event, Scan) and not event.by_hand and len(event.code) >= SHORTEST_BARCODE:
+        digits = sum(map(str.isdigit, event.barcode)) if isinstance(event, Scan) else 0
+        scanned = isinstance(event, Scan) and not event.by_hand and digits > 0
+        if isinstance(event, Scan) and scanned and _is_long(event.barcode, digits):
             self.has_scanned = True
             self._lent_until = float("-inf")
             self._emit(event)
-        elif self.grabbed or (self.has_scanned and isinstance(event, ScanLost)):
+        elif self.grabbed or (self.has_scanned and (scanned or isinstance(event, ScanLost))):
             self._emit(event)
 
     def _close(self) -> None:
         with suppress(OSError):
             self._device.close()
+
+
+def _is_long(barcode: str, digits: int) -> bool:
+    """Too long, and too much of a number, for a quick run of fingers."""
+    return len(barcode) >= SHORTEST_BARCODE and digits >= _FEWEST_DIGITS
 
 
 def _tune(fd: int) -> bool:

@@ -16,6 +16,8 @@ ALTS = frozenset({ALT, ALT_GR})
 MODIFIERS = SHIFTS | CTRLS | ALTS
 LINE_ENDS = frozenset({ENTER, KEYPAD_ENTER, TAB})
 FUNCTION_KEYS = frozenset({*range(59, 69), 87, 88})
+# How scanners send FNC1: as F8, or as Ctrl+], whose key is 27 but in the French layout.
+F8, RIGHT_BRACKETS = 66, frozenset({27, 12})
 HOME_ROW = frozenset(range(30, 39))
 
 TOP_ROW_DIGITS = dict(zip(range(2, 12), "1234567890", strict=True))

@@ -47,6 +47,13 @@ class Node:
     key_codes: frozenset[int]
     leds: frozenset[int]
     sounds: frozenset[int]
+    product: int = 0
+    serial: str = ""
+
+    @property
+    def make(self) -> str:
+        """What stays the same when it is plugged in again, on any port."""
+        return f"{self.vendor:04x}:{self.product:04x} {self.name} {self.serial}".rstrip()
 
     @property
     def title(self) -> str:
@@ -67,9 +74,14 @@ class Node:
         return looks_like_scanner(self.vendor, self.name)
 
     @property
+    def has_letters(self) -> bool:
+        """False for a keypad."""
+        return self.key_codes >= keys.HOME_ROW
+
+    @property
     def may_be_keyboard(self) -> bool:
         """It has letters, and does not say that it is a scanner."""
-        return self.key_codes >= keys.HOME_ROW and not self.is_scanner
+        return self.has_letters and not self.is_scanner
 
     @property
     def built_in(self) -> bool:
@@ -124,6 +136,9 @@ class Inputs:
         def read(name: str) -> str:
             return (folder / name).read_text(errors="replace").strip()
 
+        def read_if_there(name: str) -> str:
+            return read(name) if (folder / name).exists() else ""
+
         name = "".join(filter(str.isprintable, " ".join(read("name").split())))
         return Node(
             path=path,
@@ -134,6 +149,8 @@ class Inputs:
             key_codes=_bits(read("capabilities/key")),
             leds=_bits(read("capabilities/led")),
             sounds=_bits(read("capabilities/snd")),
+            product=int(read_if_there("id/product") or "0", 16),
+            serial=read_if_there("uniq"),
         )
 
 

@@ -30,6 +30,27 @@ def missing(settings: ScannerSettings) -> str:
     )
 
 
+def unproven() -> str:
+    """The message for a first scanner that calls itself a keyboard."""
+    return "No scanner is known yet. Plug one in and scan any book: it is remembered from then on."
+
+
+def in_serial_mode(port: Path) -> str:
+    """The message for a scanner with a serial port, while the settings expect keys."""
+    return (
+        f"The scanner on {port} is in serial mode. Scan the USB keyboard barcode in its manual, "
+        'or set kind = "serial" under [scanner].'
+    )
+
+
+def in_hid_pos_mode(name: str) -> str:
+    """The message for a scanner that sends neither keys nor lines of text."""
+    return (
+        f"The scanner {name} is in HID POS mode, or in a mode of its maker's own, which Etiket "
+        "cannot read. Scan the USB keyboard barcode in its manual."
+    )
+
+
 def cannot_open(path: Path, error: OSError, group: str) -> str:
     """The message for a device that is there but would not open. `group` may use such devices."""
     if error.errno in (errno.EACCES, errno.EPERM):

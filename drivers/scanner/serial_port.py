@@ -10,6 +10,7 @@ from pathlib import Path
 import serial
 from serial.tools.list_ports_linux import SysFS
 
+from drivers.scanner.barcodes import FNC1
 from drivers.scanner.codes import code_in_text
 from drivers.scanner.events import Scan, ScanLost
 from drivers.scanner.lines import Line
@@ -53,7 +54,7 @@ class SerialReader(Reader):
         for byte in data:
             if byte in _LINE_ENDS:
                 self.line.end(now)
-            elif byte >= 0x20:
+            elif byte >= 0x20 or byte == ord(FNC1):
                 self.line.add(byte, now)
 
     def _close(self) -> None:
@@ -66,5 +67,6 @@ def _read_line(data: Sequence[int], by_hand: bool) -> Scan:
         text = bytes(data).decode("utf-8-sig")
     except UnicodeDecodeError:
         text = bytes(data).decode("cp1252", errors="replace")
-    text = "".join(c if c.isprintable() else " " for c in text).strip()
-    return Scan(code_in_text(text), text, by_hand)
+    sent = "".join(c if c.isprintable() or c == FNC1 else " " for c in text).strip(" ")
+    text = sent.replace(FNC1, "").strip()
+    return Scan(code_in_text(text), text, by_hand, sent if FNC1 in sent else "")

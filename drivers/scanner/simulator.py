@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 
 from drivers.scanner import keys
+from drivers.scanner.barcodes import FNC1
 from drivers.scanner.decoder import KeyDecoder
 from drivers.scanner.events import ScannerEvent, ScannerStatus
 from drivers.scanner.layouts import ACCENT_ALONE, LAYOUTS, Layout, Stroke, keyboard_layout
@@ -21,15 +22,17 @@ KeyEvent = tuple[int, int]
 def key_events(text: str, layout: str) -> list[KeyEvent]:
     """The (key, 1 for down or 0 for up) events that write `text` in that layout.
 
-    Newline, tab, backspace and escape press their keys. A character that the layout lacks is
-    sent as an Alt code; one outside Windows-1252 raises ValueError.
+    Newline, tab, backspace and escape press their keys, and FNC1 is Ctrl+]. A character that the
+    layout lacks is sent as an Alt code; one outside Windows-1252 raises ValueError.
     """
     characters = unicodedata.normalize("NFC", text)
     return [event for character in characters for event in _write(character, LAYOUTS[layout])]
 
 
 def _write(character: str, layout: Layout) -> Iterator[KeyEvent]:
-    if strokes := _strokes(character, layout):
+    if character == FNC1:
+        yield from _chord([keys.LEFT_CTRL], [max(keys.RIGHT_BRACKETS)])
+    elif strokes := _strokes(character, layout):
         for stroke in strokes:
             held = [keys.LEFT_SHIFT] * stroke.shift + [keys.ALT_GR] * stroke.alt_gr
             yield from _chord(held, [stroke.key])

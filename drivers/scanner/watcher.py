@@ -3,12 +3,14 @@
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import astuple
 from pathlib import Path
 
 from drivers.scanner import problems
-from drivers.scanner.choice import Choice, choose, serial_ports
+from drivers.scanner.choice import Census, Choice, choose, serial_ports
 from drivers.scanner.events import Scan, ScanLost, ScannerEvent, ScannerStatus
 from drivers.scanner.keyboard import KeyboardReader
+from drivers.scanner.known import KnownScanners
 from drivers.scanner.layouts import keyboard_layout
 from drivers.scanner.nodes import Inputs, Node
 from drivers.scanner.reader import Reader
@@ -28,10 +30,12 @@ class Scanner:
         settings: ScannerSettings,
         emit: Callable[[ScannerEvent], None],
         inputs: Inputs | None = None,
+        memory: Path | None = None,
     ) -> None:
         self._settings = settings
         self._emit = emit
         self._inputs = inputs or Inputs()
+        self._census = Census(settings, self._inputs, KnownScanners(memory))
         self._keyboard = keyboard_layout(settings.keyboard)
         self._readers: dict[Path, Reader] = {}
         self._status: ScannerStatus | None = None
@@ -76,7 +80,7 @@ class Scanner:
         choice = choose(self._settings, self._inputs)
         self._readers = {p: r for p, r in self._readers.items() if not r.finished or r.crashed}
         failures = self._read_ports(choice.ports) | self._read_nodes(choice)
-        self._report([*choice.ports, *(node.path for node in choice.scanners)], failures)
+        self._report(choice, failures)
         self._looked = time.monotonic()
 
     def _read_ports(self, ports: list[Path]) -> dict[Path, str]:
@@ -139,18 +143,15 @@ class Scanner:
             for reader in self._readers.values():
                 reader.forget_typing()
         self._emit(event)
+        if self._status and not self._status.devices:
+            self._waiter.wake()  # a keyboard may just have shown itself to be a scanner
 
-    def _report(self, scanners: list[Path], failures: dict[Path, str]) -> None:
-        readers = self._readers
-        has_scanner = any(
-            path in scanners or (isinstance(reader, KeyboardReader) and reader.has_scanned)
-            for path, reader in readers.items()
-        )
-        problem = next((failures[path] for path in scanners if path in failures), "")
-        if has_scanner:
-            status = ScannerStatus(tuple(reader.title for reader in readers.values()), problem)
-        else:
-            status = ScannerStatus((), problem or problems.missing(self._settings))
-        if status != self._status:
+    def _report(self, choice: Choice, failures: dict[Path, str]) -> None:
+        scanned = [node for node in choice.scanners + choice.keyboards if self._has_scanned(node)]
+        # A built-in keyboard's socket is there whether or not a scanner is plugged into it.
+        self._census.known.learn([node for node in scanned if not node.built_in], choice.scanners)
+        titles = {path: reader.title for path, reader in self._readers.items()}
+        status = self._census.status(choice, titles, failures, scanned)
+        if self._status is None or astuple(status) != astuple(self._status):
             self._status = status
             self._emit(status)

@@ -10,9 +10,9 @@ from tests.support import wait_for
 class Station:
     """A started Scanner with what it has emitted."""
 
-    def __init__(self, settings, machine):
+    def __init__(self, settings, machine, memory):
         self.events = []
-        self.scanner = watcher.Scanner(settings, self.events.append, machine)
+        self.scanner = watcher.Scanner(settings, self.events.append, machine, memory)
         self.scanner.start()
 
     @property
@@ -39,11 +39,12 @@ def machine(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def start(machine):
+def start(machine, tmp_path):
     started = []
 
     def start(**settings):
-        started.append(Station(ScannerSettings(**{"keyboard": "be"} | settings), machine))
+        chosen = ScannerSettings(**{"keyboard": "be"} | settings)
+        started.append(Station(chosen, machine, tmp_path / "scanners.json"))
         return started[-1]
 
     yield start

@@ -17,11 +17,11 @@ def test_a_scanner_comes_and_goes_and_comes_back(machine, start):
     assert "No scanner was found" in station.status.problem
     for count in (1, 2):
         device = machine.plug("Cheap HID")
-        wait_for(lambda: station.status.devices)
-        assert station.status == ScannerStatus((f"Cheap HID ({device.path})",))
-        assert device.grabbed_by
+        wait_for(lambda device=device: device.grabbed_by)
         device.scan(ISBN + "\n")
         assert station.codes(count) == [ISBN] * count
+        wait_for(lambda: station.status.devices)
+        assert station.status == ScannerStatus((f"Cheap HID ({device.path})",))
         device.unplug()
         wait_for(lambda gone=device: not station.status.devices and not gone.handles)
     assert station.scanner.alive()
@@ -95,7 +95,7 @@ def test_unplugging_in_mid_line_is_reported(machine, start):
 
 
 def test_missing_permission_is_reported_as_such_until_it_is_given(machine, start):
-    device = machine.plug(permitted=False)
+    device = machine.plug("Scanner", permitted=False)
     station = start()
     assert station.status.devices == ()
     assert f"No permission to read {device.path}" in station.status.problem
@@ -109,7 +109,7 @@ def test_missing_permission_is_reported_as_such_until_it_is_given(machine, start
 
 
 def test_a_second_station_is_told_of_the_first(machine, start):
-    machine.plug()
+    machine.plug("Scanner")
     first, second = start(), start()
     assert "Another program is using" in second.status.problem
     first.scanner.stop()

@@ -124,3 +124,8 @@ def test_the_public_functions(port):
         assert events == [survey(settings)] == [ScannerStatus((str(port.link),))]
     finally:
         scanner.stop()
+
+
+def test_fnc1_is_passed_on(port, station):
+    port.send(b"]d210AB\x1d010" + ISBN.encode() + b"\r")
+    assert station.scans(1)[0].barcode == f"]d210AB\x1d010{ISBN}"
