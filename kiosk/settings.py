@@ -3,7 +3,7 @@
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -51,6 +51,7 @@ class Settings:
     web: WebSettings = field(default_factory=WebSettings)
     # What the administrator's file says, as opposed to the defaults and the page's layer.
     stated: Document | None = field(default=None, compare=False, repr=False)
+    file: Path | None = field(default=None, compare=False, repr=False)
 
     @property
     def all_profiles(self) -> dict[str, Profile]:
@@ -97,7 +98,7 @@ def load_settings(path: Path | None) -> Settings:
     except EtiketError as error:
         raise SettingsError(str(error)) from error
     try:
-        return parse_settings(text)
+        return replace(parse_settings(text), file=path.absolute())
     except SettingsError as error:
         raise SettingsError(f"{path}: {error}") from error
 

@@ -89,7 +89,8 @@ def with_layer(settings: Settings, layer: Document, data_dir: Path) -> Settings:
                 )
         if section == "labels" and table.get("icons"):
             table["icons"] = str(data_dir.absolute() / table["icons"])
-    return dataclasses.replace(from_document(_merged(layer, stated)), stated=stated)
+    result = from_document(_merged(layer, stated))
+    return dataclasses.replace(result, stated=stated, file=settings.file)
 
 
 def is_locked(settings: Settings, *path: str | int) -> bool:
