@@ -3,7 +3,7 @@
 import os
 import select
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,6 +26,8 @@ PARTS: dict[str, IsOn] = {
 }
 # Caps Lock is left alone: it tells a typist something, and scanners change case by it.
 KEYBOARD_LIGHTS = {keys.LED_NUM_LOCK: "light", keys.LED_SCROLL_LOCK: "red"}
+# On a compact keyboard, Num Lock turns letter keys into digits.
+LETTER_KEYBOARD_LIGHTS = {keys.LED_SCROLL_LOCK: "light"}
 _ANSI_COLOURS = {"red": 31, "green": 32, "both": 33}
 
 
@@ -69,8 +71,14 @@ class _EventOutput(Output):
 class KeyboardLights(_EventOutput):
     """The lights of a keyboard or keypad. Unlike sysfs, evdev reaches them while it is grabbed."""
 
+    def __init__(
+        self, device: "InputDevice[str]", lights: Mapping[int, str] = KEYBOARD_LIGHTS
+    ) -> None:
+        super().__init__(device)
+        self._lights = lights
+
     def show(self, frame: Frame) -> None:
-        for led, part in KEYBOARD_LIGHTS.items():
+        for led, part in self._lights.items():
             self._device.write(keys.EV_LED, led, int(PARTS[part](frame)))
         self._device.write(keys.EV_SYN, keys.SYN_REPORT, 0)
 

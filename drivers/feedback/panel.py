@@ -8,6 +8,7 @@ from functools import partial
 
 from drivers.feedback.outputs import (
     KEYBOARD_LIGHTS,
+    LETTER_KEYBOARD_LIGHTS,
     KeyboardLights,
     Output,
     Speaker,
@@ -124,7 +125,7 @@ class Panel:
                 yield f"lights of {node.title}", partial(self._evdev, node, speaker=False)
 
     def _lends_lights(self, node: Node) -> bool:
-        if node.is_scanner or not node.writes_numbers or node.leds.isdisjoint(KEYBOARD_LIGHTS):
+        if node.is_scanner or not node.writes_numbers or node.leds.isdisjoint(_lights(node)):
             return False
         return not (node.may_be_keyboard and self._inputs.has_desktop())
 
@@ -133,8 +134,14 @@ class Panel:
         if not self._inputs.allows(node.path, os.W_OK):
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))
         device = self._inputs.open(node)
-        return Speaker(device, keys.SND_TONE in node.sounds) if speaker else KeyboardLights(device)
+        if speaker:
+            return Speaker(device, keys.SND_TONE in node.sounds)
+        return KeyboardLights(device, _lights(node))
 
     def _terminal(self) -> Iterator[Candidate]:
         if self._settings.terminal and os.isatty(_STDERR):
             yield "terminal", partial(Terminal, _STDERR, bell=self._settings.sound)
+
+
+def _lights(node: Node) -> dict[int, str]:
+    return LETTER_KEYBOARD_LIGHTS if node.has_letters else KEYBOARD_LIGHTS

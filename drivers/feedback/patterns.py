@@ -44,6 +44,7 @@ PATTERNS: dict[Signal, Pattern] = {
     Signal.STICK_DONE: Pattern(
         "green", (SHORT, SHORT_THEN_GAP) * 3, (784, 784, 1047, 1047, 1568, 1568)
     ),
+    Signal.LATER: Pattern("both", (LONG, SHORT, LONG), (1568, 1047, 1568)),
 }
 # A table of its own, because Signal.FAULT and Rest.FAULT are equal as strings.
 REST_PATTERNS: dict[Rest, Pattern] = {

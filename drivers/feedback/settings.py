@@ -8,9 +8,9 @@ from typing import Literal
 class FeedbackSettings:
     # Show the signals in the terminal, when the station runs in one.
     terminal: bool = True
-    # false silences the buzzer, the speaker and the terminal's bell.
+    # false silences the buzzer, the speaker, espeak-ng and the terminal's bell.
     sound: bool = True
-    # Blink the Num Lock and Scroll Lock lights of the station's keyboards and keypads.
+    # Blink the lights of the station's keypads, and Scroll Lock on its keyboards.
     keyboard_lights: bool = True
     # The green light: a name in /sys/class/leds, or the number of a GPIO line.
     green: str | int = "etiket-green"
@@ -22,6 +22,10 @@ class FeedbackSettings:
     gpio_chip: str = "auto"
     # Which of "green", "red" and "buzzer" are on while their GPIO line is low.
     active_low: tuple[Literal["green", "red", "buzzer"], ...] = ()
+    # Say each signal other than Done, where there is a sound card and espeak-ng.
+    speech: bool = True
+    # Another program and its arguments, which says its standard input. {language} is nl or en.
+    speech_command: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for part, place in self.wiring.items():
@@ -34,6 +38,10 @@ class FeedbackSettings:
                 raise ValueError(f"{part} must be a name in /sys/class/leds, without the folder.")
         if len(set(self.wiring.values())) < len(self.wiring):
             raise ValueError("green, red and buzzer must each have their own LED or line.")
+        if self.speech_command and not (
+            self.speech_command[0] and all(map(str.isprintable, self.speech_command))
+        ):
+            raise ValueError('speech_command must be like ["espeak-ng", "-v", "{language}"].')
 
     @property
     def wiring(self) -> dict[str, str | int]:

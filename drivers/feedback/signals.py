@@ -14,6 +14,7 @@ class Signal(StrEnum):
     FAULT = "fault"
     ACCEPTED = "accepted"
     STICK_DONE = "stick_done"
+    LATER = "later"
 
 
 class Rest(StrEnum):

@@ -1,4 +1,4 @@
-"""Code 128, for slips and cards."""
+"""Code 128 and QR codes, for slips and cards."""
 
 from PIL import Image, ImageChops
 
@@ -12,3 +12,12 @@ def modules(code: str) -> Image.Image:
     symbol = zxingcpp.create_barcode(code, zxingcpp.BarcodeFormat.Code128)
     bars = Image.fromarray(symbol.to_image(scale=1, add_quiet_zones=False))
     return ImageChops.invert(bars.crop((0, 0, bars.width, 1))).convert("1")
+
+
+def qr_modules(text: str) -> Image.Image:
+    """A QR code as a mask, one pixel to a module, without its quiet zone."""
+    import zxingcpp
+
+    symbol = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.QRCode, ec_level="L")
+    squares = Image.fromarray(symbol.to_image(scale=1, add_quiet_zones=False))
+    return ImageChops.invert(squares).convert("1")

@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from kiosk.standard.label import Label, Size
 
+BULLET = "– "
+
 
 @dataclass(frozen=True)
 class Slip:
@@ -18,9 +20,19 @@ class Slip:
 
 @dataclass(frozen=True)
 class Notice:
-    """A message for an operator who has no screen."""
+    """A message for an operator who has no screen.
+
+    Each line of `text` is a paragraph; one that starts with BULLET is cut to a single line.
+    `icon` names a Material Design icon, and `qr` is a link to show in its place. It fits every
+    roll, and is drawn for the one in `size`.
+    """
 
     text: str
+    heading: str = ""
+    icon: str = ""
+    footer: str = ""
+    qr: str = ""
+    size: Size = "2*4"
 
 
 @dataclass(frozen=True)
