@@ -1,13 +1,15 @@
-"""Rows from a CSV or text file, as any spreadsheet saves it."""
+"""Rows from a workbook, a CSV or a text file, as any spreadsheet saves it."""
 
 import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 
-from kiosk.errors import EtiketError
+from kiosk.messages import Message
 from kiosk.text import one_line, unquote_cell
+from kiosk.textfile import MAX_BYTES, UnusableFile, check_size, decode_text, read_bytes
 
 MAX_ROWS = 100_000
 
@@ -15,12 +17,23 @@ MAX_ROWS = 100_000
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _AS_FORMULA = re.compile(r'="(.*)"')
+# A zip file (.xlsx, .ods), and the compound file of .xls.
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|head|meta|style|body|table)\b", re.IGNORECASE)
+_ROUNDED_WITH_COMMA = re.compile(r"(?<![\w.,-])(\d),(\d+E\+\d\d)")
+
+
+@dataclass(frozen=True)
+class Limits:
+    rows: int = MAX_ROWS
+    size: int = MAX_BYTES
 
 
 @dataclass(frozen=True)
 class Row:
     line: int
     cells: Sequence[str]
+    sheet: str = field(default="", compare=False)
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -28,17 +41,62 @@ class Row:
 
 @dataclass(frozen=True)
 class BadLine:
+    """`message` is the reason in each language, where there is one; `cells` are the line's."""
+
     line: int
     reason: str
+    message: Message | None = field(default=None, compare=False)
+    cells: Sequence[str] = field(default=(), compare=False)
+
+    @classmethod
+    def of(cls, row: Row, message: Message) -> "BadLine":
+        return cls(row.line, str(message), message, row.cells)
 
     def __str__(self) -> str:
         return f"line {self.line}: {self.reason}"
 
 
-def read_rows(text: str) -> list[Row]:
+def read_table(source: Path | bytes, name: str = "") -> list[Row]:
+    """The rows of a file's first sheet that has any."""
+    return next(iter(read_sheets(source, name)), [])
+
+
+def read_sheets(
+    source: Path | bytes, name: str = "", limits: Limits | None = None
+) -> list[list[Row]]:
+    """The rows of each visible sheet that has any. The content decides the format, not the name."""
+    limits = limits or Limits()
+    name = name or (str(source) if isinstance(source, Path) else "The file")
+    data = read_bytes(source, limits.size) if isinstance(source, Path) else source
+    check_size(data, name, limits.size)
+    if data.startswith(_WORKBOOK_STARTS):
+        from kiosk.workbook import workbook_sheets
+
+        sheets = workbook_sheets(data, name, limits.rows)
+    elif _MARKUP.match(text := decode_text(data, name, limits.size)):
+        from kiosk.markup_table import markup_sheets
+
+        sheets = markup_sheets(text, limits.rows)
+    else:
+        rows = read_rows(mend_rounded_numbers(text), limits.rows)
+        return [rows] if rows else []
+    tidied = (
+        [Row(line, [_tidy(cell) for cell in cells], sheet) for line, cells in lines]
+        for sheet, lines in sheets
+    )
+    return [rows for each in tidied if (rows := [row for row in each if any(row.cells)])]
+
+
+def mend_rounded_numbers(text: str) -> str:
+    """Keep "9,79E+12" in one cell, so that it gets the message that names its cause."""
+    return _ROUNDED_WITH_COMMA.sub(r"\1.\2", text) if "E+" in text else text
+
+
+def read_rows(text: str, max_rows: int | None = None) -> list[Row]:
     """The rows that hold anything, with their cells tidied."""
-    if text.count("\n") > MAX_ROWS:
-        raise EtiketError(f"The file has over {MAX_ROWS:,} lines. Split it into parts.")
+    max_rows = max_rows or MAX_ROWS
+    if text.count("\n") > max_rows:
+        raise UnusableFile(Message("file_too_long", limit=f"{max_rows:,}"))
     declared = _DECLARED.match(text)
     if declared:
         text = text[declared.end() - 1 :]
@@ -87,6 +145,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _tidy(cell: str) -> str:
+    if cell.isascii() and cell.isalnum():
+        return cell
     cell = one_line(cell)
     formula = _AS_FORMULA.fullmatch(cell)
     return formula[1] if formula else unquote_cell(cell)

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from kiosk.errors import EtiketError
+from kiosk.messages import Message
 
 MAX_BYTES = 20_000_000
 
@@ -24,31 +25,47 @@ _NOT_TEXT = {
 }
 
 
+class UnusableFile(EtiketError):
+    """`message` says why in each language."""
+
+    def __init__(self, message: Message) -> None:
+        self.message = message
+        super().__init__(str(message))
+
+
 def read_text(path: Path) -> str:
     """The file's text with LF line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    return decode_text(read_bytes(path), str(path))
+
+
+def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
+    """At most one byte past the limit, which is enough to refuse the file."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            return file.read(max_bytes + 1)
     except OSError as error:
         raise EtiketError(
             f"Cannot read {path}: {error.strerror}. Check its name and permissions."
         ) from error
-    return decode_text(data, str(path))
 
 
-def decode_text(data: bytes, name: str) -> str:
+def check_size(data: bytes, name: str, max_bytes: int) -> None:
+    if len(data) > max_bytes:
+        raise UnusableFile(Message("file_too_large", name=name, limit=max_bytes // 1_000_000))
+
+
+def decode_text(data: bytes, name: str, max_bytes: int | None = None) -> str:
     """As `read_text`, for bytes that came from `name`."""
-    if len(data) > MAX_BYTES:
-        raise EtiketError(f"{name} is over {MAX_BYTES // 1_000_000} MB. Split it into parts.")
+    check_size(data, name, max_bytes or MAX_BYTES)
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
-            raise EtiketError(f"{name} is {kind}. Save it as plain text or CSV.")
+            raise UnusableFile(Message("file_other_kind", name=name, kind=kind))
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise EtiketError(f"{name} is not readable text. Save it as plain text in UTF-8.")
+        raise UnusableFile(Message("file_not_text", name=name))
     return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sqlite_utils import Database, Migrations
 
+from kiosk.catalogue.sources.codes import is_book_code
 from kiosk.storage import open_station_db
 
 MAX_MISSES = 10_000
@@ -46,7 +47,9 @@ class Misses:
         self._lock = threading.Lock()
 
     def add(self, code: str) -> None:
-        """Note one more scan of a 13-digit code."""
+        """Note one more scan of a 13-digit code. A library's own barcode is never a miss."""
+        if not is_book_code(code):
+            return
         with self._lock, self._db.atomic():
             # Row ids keep the order, because the clock may jump.
             self._db.execute(
