@@ -2,10 +2,24 @@
 
 from PIL import Image
 
-from icons.own_files import IconError, own_pictogram
+from icons.listing import SUFFIXES
+from icons.own_files import Finding, colour_pictogram, own_pictogram, survey
+from icons.problems import MAX_BYTES, MAX_ZIP_BYTES, IconError, Problem
 from icons.stand_ins import STAND_INS, glyph, stand_in
 
-__all__ = ["STAND_INS", "IconError", "glyph", "pictogram"]
+__all__ = [
+    "MAX_BYTES",
+    "MAX_ZIP_BYTES",
+    "STAND_INS",
+    "SUFFIXES",
+    "Finding",
+    "IconError",
+    "Problem",
+    "colour_pictogram",
+    "glyph",
+    "pictogram",
+    "survey",
+]
 
 
 def pictogram(code: str, size: int, folder: str = "") -> Image.Image | None:

@@ -14,7 +14,7 @@ _INK, _PAPER = 255, 0
 Point = tuple[float, float]
 
 
-def _package_file(package: str, name: str) -> Path:
+def package_file(package: str, name: str) -> Path:
     # Found, not imported: importing the icon package builds an enum of 7,000 members.
     spec = find_spec(package)
     if spec is None or spec.origin is None:
@@ -22,9 +22,9 @@ def _package_file(package: str, name: str) -> Path:
     return Path(spec.origin).parent / name
 
 
-TEXT_FONT = _package_file("fontpkg_noto_sans", "files/NotoSans[wdth,wght].ttf")
-_GLYPH_FONT = _package_file("fonticon_mdi7", "fonts/materialdesignicons-webfont.ttf")
-_GLYPH_NAMES = _package_file("fonticon_mdi7", "mdi7.py")
+TEXT_FONT = package_file("fontpkg_noto_sans", "files/NotoSans[wdth,wght].ttf")
+_GLYPH_FONT = package_file("fonticon_mdi7", "fonts/materialdesignicons-webfont.ttf")
+_GLYPH_NAMES = package_file("fonticon_mdi7", "mdi7.py")
 
 
 def _canvas() -> tuple[Image.Image, ImageDraw.ImageDraw]:
@@ -132,7 +132,23 @@ def _feelings() -> Image.Image:
     return image
 
 
-_SHAPES = {"mitre": _mitre, "lips": _lips, "friends": _friends, "feelings": _feelings}
+def _balloon() -> Image.Image:
+    """A comic's speech balloon that says ?!"""
+    image, pen = _canvas()
+    pen.ellipse(_at(0.5, 2, 23.5, 18.6), _INK)
+    tail = _curve((6, 16), (6.4, 20), (2.6, 22.6)) + _curve((2.6, 22.6), (10, 22), (12.6, 17))
+    pen.polygon([(x * UNIT, y * UNIT) for x, y in tail], _INK)
+    pen.text((12 * UNIT, 15 * UNIT), "?!", _PAPER, _bold(13.5, 100), anchor="ms")
+    return image
+
+
+_SHAPES = {
+    "mitre": _mitre,
+    "lips": _lips,
+    "friends": _friends,
+    "feelings": _feelings,
+    "balloon": _balloon,
+}
 
 KINDS: dict[str, Callable[[str], Image.Image]] = {
     "glyph": _glyph,

@@ -1,104 +1,157 @@
-"""A library's own pictograms: a folder of images, each named after its code."""
+"""A library's own pictograms: images named after their codes, in a folder or a zip."""
 
-import os
-import warnings
+import threading
+from dataclasses import dataclass
 from functools import lru_cache
 
-from PIL import Image, ImageChops, ImageOps
+from PIL import Image, ImageOps
 
+from icons.listing import OwnFile, Version, listing, version
 from icons.masks import centred
+from icons.problems import MAX_BYTES, MAX_SIDE, IconError, Problem, Unusable
+from icons.stand_ins import STAND_INS
 
-MAX_BYTES = 10_000_000
-MAX_SIDE = 2048  # pixels; decoding takes 16 MB at this size
+__all__ = [
+    "MAX_BYTES",
+    "MAX_SIDE",
+    "Finding",
+    "IconError",
+    "colour_pictogram",
+    "own_pictogram",
+    "survey",
+]
 
-# In order of preference. Any other file is tried last, so that an SVG gets an error, not silence.
-_SUFFIXES = ("png", "gif", "bmp", "jpg", "jpeg")
-_FORMATS = ("PNG", "GIF", "BMP", "JPEG")
-_WORKING_SIDE = 1024
-_LEAST_CONTRAST = 24  # grey levels; less is the noise in an empty scan
+_KEPT_BYTES = 1_000_000  # of packed ink, which is a few hundred drawings
 
 
-class IconError(Exception):
-    """The pictogram folder or a file in it cannot be used."""
+@dataclass(frozen=True)
+class Finding:
+    """One file. `name` counts from the folder, and is "" for the folder itself.
+
+    `detail` is the problem in a sentence. `used` is false if another file for that code wins.
+    """
+
+    name: str
+    code: str
+    problem: Problem | None = None
+    detail: str = ""
+    used: bool = True
 
 
 def own_pictogram(code: str, size: int, folder: str) -> Image.Image | None:
     """The mask made from the folder's file for this code, if it has one."""
-    # The code is only ever compared with the folder's names, so it cannot act as a path.
-    stem = code.casefold()
+    if not (file := _file_for(code, folder)):
+        return None
     try:
-        with os.scandir(folder) as entries:
-            found = [e for e in entries if _split(e)[0] == stem and e.is_file()]
-        if not found:
+        return _mask(file, version(file.path), size)
+    except Unusable as error:
+        raise IconError.of(error.problem, file.where) from error
+
+
+def colour_pictogram(code: str, size: int, folder: str) -> Image.Image | None:
+    """As `own_pictogram`, but in RGB on white paper."""
+    if not (file := _file_for(code, folder)):
+        return None
+    try:
+        return _colours(file, version(file.path), size)
+    except Unusable as error:
+        raise IconError.of(error.problem, file.where) from error
+
+
+def survey(folder: str) -> list[Finding]:
+    """Every pictogram in the folder, by code, after what could not be read at all.
+
+    A file is decoded the first time that it is seen, and again when it has changed.
+    """
+    files, unread = listing(folder)
+    findings = [Finding(name, "", error.problem, str(error)) for name, error in unread]
+    for code, (best, *others) in sorted(files.items()):
+        if best.is_image or code in STAND_INS:
+            problem = _problem(best)
+            detail = str(IconError.of(problem, best.where)) if problem else ""
+            findings.append(Finding(best.name, code, problem, detail))
+            findings += [Finding(each.name, code, used=False) for each in others]
+    return findings
+
+
+def _file_for(code: str, folder: str) -> OwnFile | None:
+    # The code is only ever compared with the folder's names, so it cannot act as a path.
+    files, unread = listing(folder)
+    if found := files.get(code.upper()):
+        return found[0]
+    # A library's own code may look like another code with a word after it.
+    if found := [each for some in files.values() for each in some if each.stem == code.upper()]:
+        return found[0]
+    if unread:
+        raise unread[0][1]  # The file for this code may be in there.
+    return None
+
+
+def _problem(file: OwnFile) -> Problem | None:
+    try:
+        return _inks.verdict(file, version(file.path))
+    except Unusable as error:
+        return error.problem
+
+
+class _Inks:
+    """Remembers whether each file can be used, and the ink of as many as there is room for."""
+
+    def __init__(self) -> None:
+        self._verdicts: dict[OwnFile, tuple[Version, Problem | None]] = {}
+        self._packed: dict[tuple[OwnFile, Version], bytes] = {}
+        self._lock = threading.Lock()
+
+    def verdict(self, file: OwnFile, now: Version) -> Problem | None:
+        then, problem = self._verdicts.get(file, (None, None))
+        if then != now:
+            self._read(file, now)
             return None
-        file = min(found, key=_preference)
-        status = file.stat()
-    except OSError as error:
-        raise IconError(
-            f"Cannot read the pictogram folder {folder}: {error.strerror}. "
-            "Correct the icons setting, or the folder's permissions."
-        ) from error
-    if status.st_size > MAX_BYTES:
-        raise _too_large(file.path)
-    return _load(file.path, size, (status.st_ctime_ns, status.st_size))
+        return problem
+
+    def ink(self, file: OwnFile, now: Version) -> Image.Image:
+        from icons.reading import unpacked
+
+        if problem := self.verdict(file, now):
+            raise Unusable(problem)
+        return unpacked(self._packed.get((file, now)) or self._read(file, now))
+
+    def _read(self, file: OwnFile, now: Version) -> bytes:
+        from icons.reading import ask
+
+        try:
+            packed = ask("ink", file.path, file.member)
+        except Unusable as error:
+            if error.problem is not Problem.BUSY:
+                self._verdicts[file] = now, error.problem
+            raise
+        with self._lock:
+            self._verdicts[file] = now, None
+            self._packed[file, now] = packed
+            while sum(map(len, self._packed.values())) > _KEPT_BYTES:
+                del self._packed[next(iter(self._packed))]
+        return packed
 
 
-def _split(entry: os.DirEntry[str]) -> tuple[str, str]:
-    stem, _, suffix = entry.name.casefold().rpartition(".")
-    return stem, suffix
-
-
-def _preference(entry: os.DirEntry[str]) -> tuple[int, str]:
-    suffix = _split(entry)[1]
-    return (*_SUFFIXES, suffix).index(suffix), entry.name
+_inks = _Inks()
 
 
 @lru_cache(maxsize=128)
-def _load(path: str, size: int, _version: tuple[int, int]) -> Image.Image:
-    try:
-        ink = _ink(_decode(path))
-    except Image.DecompressionBombError as error:
-        raise _too_large(path) from error
-    except PermissionError as error:
-        raise IconError(f"Cannot read the pictogram {path}. Make it readable for all.") from error
-    except (OSError, ValueError, SyntaxError, EOFError) as error:
-        raise IconError(
-            f"The pictogram {path} is damaged, or is not a PNG, JPEG, GIF or BMP image. "
-            "Save it as a PNG, or remove it."
-        ) from error
-    mask = centred(ink, size)
+def _mask(file: OwnFile, now: Version, size: int) -> Image.Image:
+    mask = centred(_inks.ink(file, now).convert("L"), size)
     if mask.getbbox() is None:
-        raise IconError(f"The pictogram {path} shows nothing at this size. Use a bolder drawing.")
+        raise Unusable(Problem.BLANK)
     return mask
 
 
-def _decode(path: str) -> Image.Image:
-    # Pillow's warnings are about sizes that are refused here anyway, and about metadata.
-    with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as file:
-        if file.width * file.height > MAX_SIDE**2:
-            raise _too_large(path)
-        file.thumbnail((_WORKING_SIDE, _WORKING_SIDE), Image.Resampling.NEAREST, reducing_gap=None)
-        image = ImageOps.exif_transpose(file)
-    if image.mode == "I;16":
-        image = image.point(lambda level: level / 257).convert("L")
-    return image.convert("RGBA")
+@lru_cache(maxsize=12)
+def _colours(file: OwnFile, now: Version, size: int) -> Image.Image:
+    from icons.reading import ask, unpacked
 
-
-def _ink(image: Image.Image) -> Image.Image:
-    """What is darker than halfway between the image's lightest and darkest, as seen on white."""
-    opacity = image.getchannel("A")
-    darkness = ImageChops.multiply(ImageOps.invert(image.convert("L")), opacity)
-    # A white drawing on a transparent background shows only in its opacity.
-    for channel in (darkness, opacity):
-        levels = [level for level, count in enumerate(channel.histogram()) if count]
-        if levels[-1] - levels[0] >= _LEAST_CONTRAST:
-            halfway = (levels[0] + levels[-1]) / 2
-            return channel.point([255 * (level > halfway) for level in range(256)])
-    return Image.new("L", image.size)
-
-
-def _too_large(path: str) -> IconError:
-    return IconError(
-        f"The pictogram {path} is too large. Save it at no more than {MAX_SIDE} by {MAX_SIDE} "
-        f"pixels and {MAX_BYTES // 1_000_000} MB."
-    )
+    if problem := _inks.verdict(file, now):
+        raise Unusable(problem)
+    picture = unpacked(ask("colours", file.path, file.member))
+    scale = size / max(picture.size)
+    width, height = (max(1, round(side * scale)) for side in picture.size)
+    scaled = picture.resize((width, height), Image.Resampling.LANCZOS)
+    return ImageOps.pad(scaled, (size, size), color="white")

@@ -86,3 +86,18 @@ def age_band(colour: str, width: int, height: int, blank: bool) -> Ink:
         pattern = fine.reduce(_FINE).convert("1", dither=Image.Dither.NONE)
         mask = ImageChops.logical_xor(pattern, mask)
     return Ink(mask, shortened=age.shortened)
+
+
+def rgb(colour: str) -> tuple[int, int, int] | None:
+    """The colour that a 999 $h names; None for a text such as "3+"."""
+    value = colour.replace(" ", "")
+    if not _RGB.fullmatch(value) or len(value) > len("255,255,255"):
+        return None
+    red, green, blue = map(int, value.split(","))
+    return (red, green, blue) if max(red, green, blue) <= 255 else None
+
+
+def age_alone(colour: str, width: int, height: int) -> Ink:
+    """The age to print on the real colour, for readers who cannot tell red from green."""
+    band = BANDS.get(colour.replace(" ", ""), Band(""))
+    return age_band(band.age, width, height, blank=True)

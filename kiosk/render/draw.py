@@ -1,33 +1,43 @@
 """Drawing anything that can be printed."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from PIL import Image
 
 from kiosk.errors import EtiketError
 from kiosk.render import alignment
-from kiosk.render.layouts import HEIGHTS, LAYOUTS, NOTICE, SLIP, WIDTH, Layout
+from kiosk.render.layouts import HEIGHTS, NOTICE, SLIP, WIDTH, Layout, layout_for
 from kiosk.render.picture import Box, Picture
 from kiosk.render.pieces import dots
 from kiosk.render.printable import Alignment, Printable, Slip, Style, size_of
 from kiosk.standard.label import Label, Size
 
 _PLAIN = Style()
+_DARK = 100  # a grey level; on a darker colour, text is white
 
 
-def draw(printable: Printable, dpi: float = 203, style: Style = _PLAIN) -> Picture:
+def draw(
+    printable: Printable, dpi: float = 203, style: Style = _PLAIN, colour: bool = False
+) -> Picture:
     """The picture that prints, at `dpi` dots to the inch. Safe to call from any thread.
 
-    Raises EtiketError for a label that still has a field to fill in by hand, and for a
-    pictogram file that cannot be used.
+    It is 1-bit, or RGB with `colour`. Raises EtiketError for a label that still has a field to
+    fill in by hand.
     """
+    if not isinstance(printable, Label):
+        picture = _draw_other(printable, dpi, style)
+        return replace(picture, image=picture.image.convert("RGB")) if colour else picture
+    if printable.unfilled:
+        fields = " and ".join(printable.unfilled)
+        raise EtiketError(f"This label needs its {fields} filled in by hand before it prints.")
+    values = dict(printable.values)
+    return compose(layout_for(printable), values, size_of(printable), dpi, style, colour)
+
+
+def _draw_other(printable: Printable, dpi: float, style: Style) -> Picture:
+    assert not isinstance(printable, Label)
     size = size_of(printable)
-    if isinstance(printable, Label):
-        if printable.unfilled:
-            fields = " and ".join(printable.unfilled)
-            raise EtiketError(f"This label needs its {fields} filled in by hand before it prints.")
-        return compose(LAYOUTS[printable.type], dict(printable.values), size, dpi, style)
     if isinstance(printable, Alignment):
         picture = compose(alignment.CAPTIONS, alignment.captions(size, dpi), size, dpi, style)
         alignment.draw_marks(picture.image, dpi)
@@ -37,23 +47,39 @@ def draw(printable: Printable, dpi: float = 203, style: Style = _PLAIN) -> Pictu
 
 
 def compose(
-    layout: Layout, values: Mapping[str, str], size: Size, dpi: float, style: Style
+    layout: Layout,
+    values: Mapping[str, str],
+    size: Size,
+    dpi: float,
+    style: Style,
+    colour: bool = False,
 ) -> Picture:
     """A picture of this size with each value in its place in the layout."""
-    image = Image.new("1", (dots(WIDTH, dpi), dots(HEIGHTS[size], dpi)), 255)
+    image = Image.new(
+        "RGB" if colour else "1", (dots(WIDTH, dpi), dots(HEIGHTS[size], dpi)), "white"
+    )
     parts: dict[str, Box] = {}
-    shortened = False
+    shortened, doubts = False, []
     for piece in layout:
         if not (value := values.get(piece.role)):
             continue
-        ink = piece.place(value, piece.area.box(image.height, dpi), dpi, style)
+        box = piece.area.box(image.height, dpi)
+        painted = piece.paint(image, value, box, dpi, style) if colour else None
+        ink = painted or piece.place(value, box, dpi, style)
         shortened |= ink.shortened
+        doubts += ink.doubts
         if inked := ink.mask.getbbox():
-            image.paste(0, (ink.left, ink.top), ink.mask)
+            image.paste(_legible_on(image, box) if colour else 0, (ink.left, ink.top), ink.mask)
             if piece.part:
                 box = _moved(inked, ink.left, ink.top)
                 parts[piece.part] = _around(box, parts.get(piece.part, box))
-    return Picture(image, tuple(parts.values()), shortened)
+    return Picture(image, () if colour else tuple(parts.values()), shortened, tuple(doubts))
+
+
+def _legible_on(image: Image.Image, box: Box) -> str:
+    x, y = (box[0] + box[2]) // 2, (box[1] + box[3]) // 2
+    behind = image.crop((x, y, x + 1, y + 1)).convert("L")
+    return "white" if behind.tobytes()[0] < _DARK else "black"
 
 
 def _moved(box: Box, right: int, down: int) -> Box:

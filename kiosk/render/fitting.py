@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple
 
 from PIL import Image
 
+from kiosk.messages import Message
 from kiosk.render.glyphs import Font, Line, length, set_line, settable
+from kiosk.render.syllables import breaks
 from kiosk.text import one_line
 
 REGULAR, MEDIUM, BOLD = 480, 600, 700
@@ -18,6 +20,8 @@ _SHRINK = 0.92
 # In ems: the top of an accented capital, the foot of a descender, and the step between lines.
 _ASCENT, _DESCENT, _LEADING = 0.94, 0.24, 1.12
 _MORE_THAN_ANY_BOX_HOLDS = 600  # characters
+# A syllable that starts a line needs no trema: ge-interesseerd.
+_WITHOUT_TREMA = str.maketrans("ëï", "ei")
 _PIECES = re.compile(r"[^ /-]*[/-]+ ?|[^ /-]+ ?")
 
 
@@ -43,6 +47,7 @@ class Ink(NamedTuple):
     left: int = 0
     top: int = 0
     shortened: bool = False
+    doubts: tuple[Message, ...] = ()
 
 
 def fit(text: str, width: int, height: int, lettering: Lettering) -> Ink:
@@ -89,6 +94,11 @@ def _attempts(
     lines = _wrap(text, font, width, hyphenate=True)
     if len(lines) <= room:
         yield lines, font, False
+    # Breaking at syllables leaves lines short, which the narrowest letters may make up for.
+    if any(length(word, font) > width for word in _PIECES.findall(text)):
+        narrowest = font._replace(width=_WIDTHS[-1])
+        if len(tighter := _wrap(text, narrowest, width, hyphenate=True)) <= room:
+            yield tighter, narrowest, False
     for count in range(min(room, len(lines)), 0, -1):
         yield [*lines[: count - 1], _with_ellipsis(lines[count - 1], font, width)], font, True
     yield ["…"], font, True
@@ -119,11 +129,23 @@ def _wrap(text: str, font: Font, width: int, hyphenate: bool = False) -> list[st
             lines.append("")
         lines[-1] += piece
         while hyphenate and len(word := lines[-1]) > 2 and length(word.rstrip(), font) > width:
-            keep = 1
-            while keep < len(word) - 1 and length(word[: keep + 1] + "-", font) <= width:
-                keep += 1
-            lines[-1:] = word[:keep] + "-", word[keep:]
+            lines[-1:] = _hyphenated(word, font, width, is_last=text.endswith(word))
     return [line.rstrip() for line in lines]
+
+
+def _hyphenated(word: str, font: Font, width: int, *, is_last: bool) -> tuple[str, str]:
+    """The start of a word that fits on a line, with its hyphen, and the rest."""
+    most = 1
+    while most < len(word) - 1 and length(word[: most + 1] + "-", font) <= width:
+        most += 1
+    syllables = [at for at in breaks(word[: most + 12]) if at <= most]
+    if not syllables:
+        return word[:most] + "-", word[most:]
+    at = syllables[-1]
+    if is_last and (halves := [at for at in syllables if length(word[at:], font) <= width]):
+        # The middle of a long compound is the likeliest place for its seam.
+        at = min(halves, key=lambda at: abs(2 * at + 1 - len(word)))
+    return word[:at] + "-", word[at].translate(_WITHOUT_TREMA) + word[at + 1 :]
 
 
 def _with_ellipsis(line: str, font: Font, width: int) -> str:

@@ -1,11 +1,12 @@
 """Where each field goes. Heights are in mm above the foot of the label; see `Area`."""
 
 from dataclasses import replace
+from functools import cache
 
 from kiosk.render.fitting import BOLD, REGULAR
-from kiosk.render.pieces import AgeBand, Area, Barcode, Pictogram, Piece, Text
+from kiosk.render.pieces import AgeBand, Area, Barcode, Heading, Pictogram, Piece, Text
 from kiosk.standard import label as types
-from kiosk.standard.label import LabelType, Size
+from kiosk.standard.label import Label, LabelType, Size
 
 Layout = tuple[Piece, ...]
 
@@ -21,7 +22,7 @@ _ICON = Pictogram("icon", Area(32.4, 18.9), part="icon")
 
 _FICTION = (Text("top", Area(38.4, 33.6), 3.6, BOLD, part="top"), _ICON, _WORDING)
 _YOUTH_FICTION = (
-    AgeBand("colour", Area(38.7, 34.5), part="band"),
+    AgeBand("colour", Area(38.7, 34.5), behind=4.3, part="band"),
     Text("top", Area(34.2, 30.4), 3.2, BOLD, part="top"),
     Pictogram("icon", Area(29.6, 18.6), part="icon"),
     _WORDING,
@@ -52,6 +53,9 @@ _KLEUTER_FOOT = (
     Text("letter", Area(11.6, 0.8), 9, BOLD, part="letter"),
 )
 
+# Comics, films and the rest look like fiction: that for youth if they have an age colour.
+_OTHER_MATERIALS = (types.COMIC, types.FILM, types.MEDIA)
+
 LAYOUTS: dict[LabelType, Layout] = {
     types.VF: (*_FICTION, _PART, _SIGNATURE),
     types.JF: (*_YOUTH_FICTION, _PART, _SIGNATURE),
@@ -72,7 +76,46 @@ LAYOUTS: dict[LabelType, Layout] = {
         replace(_LARGE_WORDING, area=Area(66.5, 21.5, 2, 18)),
         Text("age", Area(18, 2, 2, 18), 5.7, BOLD, turned=True, part="age"),
     ),
+    **dict.fromkeys(_OTHER_MATERIALS, (*_YOUTH_FICTION, _PART, _SIGNATURE)),
 }
+
+# A location heads the label. These are the areas that give way to it, as (top, bottom) before and
+# after; all below them stays where it is, so that labels with and without a location line up.
+_LOCATIONS: dict[Size, Heading] = {
+    size: Heading("location", Area(height - 1.1, height - 4.7), 2.8, part="location")
+    for size, height in HEIGHTS.items()
+}
+_MAKING_ROOM = {
+    (38.4, 33.6): (35, 30.6),  # fiction: top line and pictogram
+    (32.4, 18.9): (30.2, 18.9),
+    (38.7, 34.5): (34.9, 30.7),  # youth fiction: band, top line and pictogram
+    (34.2, 30.4): (30.6, 26.9),
+    (29.6, 18.6): (26.4, 18.2),
+    (36, 19.5): (34.4, 18.2),  # the large pictograms
+    (87, 70.5): (84.4, 68.2),
+    (87, 35): (84, 35),  # lines along the spine
+    (87, 29): (84, 29),
+}
+
+
+def layout_for(label: Label) -> Layout:
+    """The layout of the label's type, with room for its location if it has one."""
+    is_adult = label.type in _OTHER_MATERIALS and not label["colour"]
+    kind = types.VF if is_adult else label.type
+    return _with_location(kind) if label["location"] else LAYOUTS[kind]
+
+
+@cache
+def _with_location(kind: LabelType) -> Layout:
+    def moved(piece: Piece) -> Piece:
+        heights = piece.area.top, piece.area.bottom
+        if piece.area.top < HEIGHTS[kind.size] - 20:
+            return piece
+        top, bottom = _MAKING_ROOM.get(heights, heights)
+        return replace(piece, area=piece.area._replace(top=top, bottom=bottom))
+
+    return (_LOCATIONS[kind.size], *map(moved, LAYOUTS[kind]))
+
 
 # Slips and notices are read in the hand, along their length.
 SLIP: Layout = (

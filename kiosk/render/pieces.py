@@ -6,11 +6,12 @@ from typing import Literal, NamedTuple
 
 from PIL import Image, ImageDraw
 
-from icons import IconError, glyph, pictogram
+from icons import IconError, colour_pictogram, glyph, pictogram
 from kiosk.errors import EtiketError
-from kiosk.render.age_band import age_band
+from kiosk.render.age_band import age_alone, age_band, rgb
 from kiosk.render.barcode import QUIET_MODULES, modules
 from kiosk.render.fitting import BOLD, MEDIUM, Ink, Lettering, fit
+from kiosk.render.pictograms import stand_in_doubt
 from kiosk.render.picture import Box
 from kiosk.render.printable import Style
 
@@ -58,7 +59,13 @@ class Piece(ABC):
             return ink._replace(left=left + ink.left, top=top + ink.top)
         ink = self.ink(value, bottom - top, right - left, dpi, style)
         mask = ink.mask.transpose(Image.Transpose.ROTATE_270)
-        return Ink(mask, right - ink.top - mask.width, top + ink.left, ink.shortened)
+        return ink._replace(mask=mask, left=right - ink.top - mask.width, top=top + ink.left)
+
+    def paint(
+        self, image: Image.Image, value: str, box: Box, dpi: float, style: Style
+    ) -> Ink | None:
+        """Paint on an RGB label and return the ink that goes on top; None if it has no colour."""
+        return None
 
     @abstractmethod
     def ink(self, value: str, width: int, height: int, dpi: float, style: Style) -> Ink:
@@ -84,17 +91,49 @@ class Text(Piece):
 
 
 @dataclass(frozen=True)
-class Pictogram(Piece):
-    """The pictogram for a code, or the letters of an unknown code in a frame."""
+class Heading(Text):
+    """Text with a line under it, which sets it apart from the label's own fields."""
 
     def ink(self, value: str, width: int, height: int, dpi: float, style: Style) -> Ink:
-        side = min(width, height)
+        stroke = max(1, dots(0.25, dpi))
+        text = super().ink(value, width, height - stroke - 1, dpi, style)
+        mask = Image.new("1", (width, height))
+        mask.paste(255, (text.left, text.top), text.mask)
+        mask.paste(255, (0, height - stroke, width, height))
+        return Ink(mask, shortened=text.shortened)
+
+
+@dataclass(frozen=True)
+class Pictogram(Piece):
+    """The pictogram for a code, or the letters of an unknown code in a frame.
+
+    A library's file that cannot be used gives way to the stand-in, with a doubt.
+    """
+
+    def ink(self, value: str, width: int, height: int, dpi: float, style: Style) -> Ink:
+        side, doubts = min(width, height), []
         try:
             mask = pictogram(value, side, style.icons)
-        except IconError as error:
-            raise EtiketError(str(error)) from error
+        except IconError:
+            mask, doubts = pictogram(value, side), [stand_in_doubt(value)]
         ink = _framed(value, side, dpi) if mask is None else Ink(mask)
-        return ink._replace(left=(width - side) // 2, top=(height - side) // 2)
+        return ink._replace(left=(width - side) // 2, top=(height - side) // 2, doubts=(*doubts,))
+
+    def paint(
+        self, image: Image.Image, value: str, box: Box, dpi: float, style: Style
+    ) -> Ink | None:
+        left, top, right, bottom = box
+        side = min(right - left, bottom - top)
+        try:
+            own = colour_pictogram(value, side, style.icons) if style.icons else None
+        except IconError:
+            return None
+        if own is None:
+            return None
+        if self.turned:
+            own = own.transpose(Image.Transpose.ROTATE_270)
+        image.paste(own, ((left + right - side) // 2, (top + bottom - side) // 2))
+        return Ink(Image.new("1", (0, 0)))
 
 
 def _framed(code: str, side: int, dpi: float) -> Ink:
@@ -120,7 +159,21 @@ class Glyph(Piece):
 
 @dataclass(frozen=True)
 class AgeBand(Piece):
-    """What a black and white printer makes of an age colour."""
+    """An age colour: a pattern in black and white. In colour it reaches `behind` mm further down,
+    to lie behind the top line.
+    """
+
+    behind: float = 0
+
+    def paint(
+        self, image: Image.Image, value: str, box: Box, dpi: float, style: Style
+    ) -> Ink | None:
+        if style.age_band == "blank" or not (colour := rgb(value)):
+            return None
+        left, top, right, bottom = box
+        block = left, top, right - 1, bottom + dots(self.behind, dpi) - 1
+        ImageDraw.Draw(image).rounded_rectangle(block, dots(0.7, dpi), colour)
+        return age_alone(value, right - left, bottom - top)._replace(left=left, top=top)
 
     def ink(self, value: str, width: int, height: int, dpi: float, style: Style) -> Ink:
         return age_band(value, width, height, style.age_band == "blank")

@@ -9,12 +9,13 @@ AVI = [f"BG{number}" for number in (*range(1045, 1051), *range(1079, 1084))]
 KAST = ["AR", "BD", "BK", "CO", "ED", "FI", "FT", "FV", "GE"]
 KAST += ["KL", "KU", "LA", "LG", "LI", "MM", "MU", "PS"]
 YOUTH = ["KZSIN", "KZLIE", "KZVRI", "NADIE", "WTNAT", "MEGEV"]
+MATERIALS = ["STRIP", "FILM", "MUZIEK", "SPEL"]
 
 
 def test_every_known_code_has_a_stand_in():
     with (ROOT / "kiosk/standard/data/genres.tsv").open(encoding="utf-8") as table:
         genres = {row["icon"] for row in csv.DictReader(table, delimiter="\t")}
-    assert set(STAND_INS) == {*genres, *AVI, *KAST, *YOUTH}
+    assert set(STAND_INS) == {*genres, *AVI, *KAST, *YOUTH, *MATERIALS}
 
 
 @pytest.mark.parametrize("size", [88, 195])

@@ -8,6 +8,7 @@ from kiosk.errors import EtiketError
 from kiosk.render.age_band import BANDS
 from kiosk.render.draw import draw
 from kiosk.render.layouts import LAYOUTS
+from kiosk.render.pictograms import pictogram_doubts
 from kiosk.render.pieces import dots
 from kiosk.render.printable import Style
 from kiosk.standard.label import JF, MANUAL, SISO_LONG, SISO_SHORT, TYPES, VF, ZIZO, Label
@@ -101,15 +102,23 @@ def test_an_unknown_code_prints_its_letters_in_a_frame(tmp_path):
     assert not picture.shortened
 
 
-def test_own_pictograms_and_their_errors(tmp_path):
-    own = Image.new("L", (40, 40), 255)
-    own.paste(0, (10, 10, 30, 30))
+def test_an_own_pictogram_prints_and_a_bad_one_gives_way_with_a_doubt(tmp_path):
+    own = Image.new("L", (128, 128), 255)
+    own.paste(0, (10, 10, 118, 118))
+    own.save(tmp_path / "MU.png")
+    own.paste(255, (37, 37, 91, 91))
     own.save(tmp_path / "la.png")
     (tmp_path / "BK.png").write_text("not a picture")
     style = Style(icons=str(tmp_path))
-    assert black_dots(draw(Label.of(ZIZO, icon="LA"), style=style).image) == 108 * 108
-    with pytest.raises(EtiketError, match=r"BK\.png is damaged"):
-        draw(Label.of(ZIZO, icon="BK"), style=style)
+    good = draw(Label.of(ZIZO, icon="LA"), style=style)
+    assert (black_dots(good.image), good.doubts) == (108 * 108 - 54 * 54, ())
+    for code, folder in (("BK", tmp_path), ("MU", tmp_path), ("LA", tmp_path / "gone")):
+        label, style = Label.of(ZIZO, icon=code), Style(icons=str(folder))
+        for colour in (False, True):
+            picture = draw(label, style=style, colour=colour)
+            assert picture.image == draw(label, colour=colour).image
+            assert picture.doubts == pictogram_doubts(label, style)
+            assert code in picture.doubts[0].text("nl")
 
 
 def band(colour, **style):
