@@ -6,11 +6,11 @@ from dataclasses import asdict, replace
 from PIL import Image
 
 from kiosk.errors import EtiketError
-from kiosk.render import alignment
+from kiosk.render import alignment, notices
 from kiosk.render.layouts import HEIGHTS, NOTICE, SLIP, WIDTH, Layout, layout_for
 from kiosk.render.picture import Box, Picture
 from kiosk.render.pieces import dots
-from kiosk.render.printable import Alignment, Printable, Slip, Style, size_of
+from kiosk.render.printable import Alignment, Notice, Printable, Slip, Style, size_of
 from kiosk.standard.label import Label, Size
 
 _PLAIN = Style()
@@ -42,6 +42,8 @@ def _draw_other(printable: Printable, dpi: float, style: Style) -> Picture:
         picture = compose(alignment.CAPTIONS, alignment.captions(size, dpi), size, dpi, style)
         alignment.draw_marks(picture.image, dpi)
         return picture
+    if isinstance(printable, Notice) and printable.heading:
+        return notices.draw_notice(printable, dpi)
     layout = SLIP if isinstance(printable, Slip) else NOTICE
     return compose(layout, asdict(printable), size, dpi, style)
 
