@@ -33,8 +33,11 @@ _PRAGMAS = (
     "synchronous = normal",
     "wal_autocheckpoint = 0",
     f"journal_size_limit = {_LOG_BYTES}",
+    # Debian's SQLite would write zeros over each page that is freed.
+    "secure_delete = off",
+    "temp_store = memory",
 )
-_WRITER_CACHE_KIB = 16_000
+_WRITER_CACHE_KIB = 8_000
 
 
 class CatalogueDamaged(EtiketError):

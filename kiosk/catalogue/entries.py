@@ -11,6 +11,7 @@ from kiosk.catalogue.formats.record import (
     FIELD_END,
     SUBFIELD,
     FlatRecord,
+    Numbering,
     data_field,
     subfield,
 )
@@ -19,16 +20,18 @@ from kiosk.catalogue.winob import LOCAL_PREFIX
 from kiosk.standard.type_names import types_named
 from kiosk.text import one_line
 
+# Raise it when more is kept: the rows from before then count as outdated.
+VERSION = 1
+
 
 class State(IntEnum):
     """What a row stands for. The numbers are stored."""
 
     FINDABLE = 0
-    # Kept, since an older copy that has a barcode must not take its place, and since a WINOB
-    # record may give it one.
+    # Found by its number or its title, and a WINOB record may give it a barcode.
     NO_BARCODE = 1
     DELETED = 2
-    # A full load lacked it. Unlike a deleted record, the same copy may come back.
+    # No source offers it any more.
     DROPPED = 3
 
 
@@ -48,6 +51,8 @@ class Entry(NamedTuple):
     codes: dict[str, bool]
     vlacc: str
     zizo: list[str]
+    alias: str = ""
+    numbering: Numbering = Numbering.OWN
 
 
 _GENRE = re.compile(f"{SUBFIELD}9 *[vjVJ][gG][eE]")
@@ -57,8 +62,24 @@ def _only(codes: str) -> Callable[[str], str]:
     return functools.partial(re.compile(f"{SUBFIELD}[^{codes}][^{SUBFIELD}]*").sub, "")
 
 
+_NAME, _SERIES = _only("a"), _only("anpv")
+_ROLE, _AUTHOR = f"{SUBFIELD}4", f"{SUBFIELD}4aut"
+_WITHOUT_SUBTITLE = _only("ahnp")
+
+
 def _if_marked(field: str) -> str:
     return field if field[1:2] == "9" else ""
+
+
+def _if_author_or_marked(field: str) -> str:
+    """Translators and illustrators are left out. A name with no role counts as an author's."""
+    if field[1:2] == "9":
+        return field
+    return _NAME(field) if _AUTHOR in field or _ROLE not in field else ""
+
+
+def _series(field: str) -> str:
+    return field if field[1:2] == "9" else _SERIES(field)
 
 
 def _if_genre_or_marked(field: str) -> str:
@@ -70,14 +91,16 @@ def _if_label(field: str) -> str:
 
 
 _KEPT_WHOLE = frozenset(
-    ["008", "020", "024", "090", "110", "130", "240", "250", "521", "599", "693", "773", "STA"]
+    "003 008 020 024 090 110 130 240 250 521 599 693 773 STA".split()  # noqa: SIM905
 )
 _KEPT_IN_PART: dict[str, Callable[[str], str]] = {
     **dict.fromkeys(["100", "300", "LKR"], _only("a")),
-    **dict.fromkeys(["490", "600", "610", "700", "710"], _if_marked),
+    **dict.fromkeys(["440", "490", "830"], _series),
+    **dict.fromkeys(["600", "610"], _if_marked),
+    **dict.fromkeys(["700", "710"], _if_author_or_marked),
     **dict.fromkeys(["260", "264"], _only("c")),
     "084": _only("a9"),
-    "245": _only("ahnp"),
+    "245": _only("abhnp"),
     "650": _if_genre_or_marked,
     "999": _if_label,
 }
@@ -86,6 +109,7 @@ _IDENTITY = ("008", "020", "024", "100", "110", "245", "250", "260", "264", "490
 # Leader/06 of authority, holdings, classification and community records.
 _NOT_BIBLIOGRAPHIC = frozenset("zuvxywq")
 _DROPPED_STATUS = data_field("  ", [("a", "DROPPED")])
+_DROPPED_FIELD = f"STA{_DROPPED_STATUS}"
 _NOT_DIGIT = re.compile("[^0-9]")
 _STAMP_DIGITS = 15
 
@@ -99,21 +123,21 @@ def entry_of(record: FlatRecord, deleted: bool = False) -> Entry | None:
     if not number.isalnum():
         number = one_line(number)
     stamp, rough = _stamp(changed), "-" in changed
-    if deleted or leader[5] == "d" or "DEL" in record.tags:
-        state = State.DROPPED if record.first("STA") == _DROPPED_STATUS else State.DELETED
-        number = number or _made_up_number(_trim(record)[0])
-        return Entry(number, stamp, rough, state, bytearray(), {}, "", [])
     kept, codes, zizo = _trim(record)
+    state = State.FINDABLE if codes else State.NO_BARCODE
+    if deleted or leader[5] == "d" or "DEL" in record.tags:
+        state, zizo = State.DROPPED if _DROPPED_FIELD in kept else State.DELETED, []
+        kept = [field for field in kept if field != _DROPPED_FIELD]
     vlacc = ""
     if number.startswith(LOCAL_PREFIX):
         vlacc = one_line(subfield(record.first("035"), "a"))
     elif not number:
-        if not codes:
+        if state == State.NO_BARCODE:
             return None
         number = _made_up_number(kept)
-    state = State.FINDABLE if codes else State.NO_BARCODE
     data = bytearray(FIELD_END.join(kept), "utf-8")
-    return Entry(number, stamp, rough, state, data, codes, vlacc, zizo)
+    alias, numbering = record.alias, record.numbering
+    return Entry(number, stamp, rough, state, data, codes, vlacc, zizo, alias, numbering)
 
 
 def _trim(record: FlatRecord) -> tuple[list[str], dict[str, bool], list[str]]:
@@ -141,7 +165,12 @@ def _stamp(text: str) -> int:
 
 
 def _made_up_number(kept: list[str]) -> str:
-    identity = FIELD_END.join(field for field in kept if field[:3] in _IDENTITY)
+    """Stored with corrections, so it must not follow from fields that were kept only later."""
+    identity = FIELD_END.join(
+        _WITHOUT_SUBTITLE(field) if field[:3] == "245" else field
+        for field in kept
+        if field[:3] in _IDENTITY and (field[:3] != "490" or field[4:5] == "9")
+    )
     return "x" + hashlib.sha256(identity.encode()).hexdigest()[:16]
 
 
@@ -152,6 +181,9 @@ def record_of(number: str, stamp: int, state: int, data: bytes, vlacc: str | Non
     if stamp:
         tags.append("005")
         fields.append(f"{stamp // 10:014}.{stamp % 10}")
+    if number.startswith(LOCAL_PREFIX):
+        # An earlier Etiket took any relation in WINOB's 900 for a link to a parent record.
+        kept = [field for field in kept if field[:3] != "773"]
     tags += [field[:3] for field in kept]
     fields += [field[3:] for field in kept]
     if vlacc:

@@ -1,6 +1,5 @@
 """Filling the cache from a file, a reply, or single records."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,12 +9,13 @@ import pymarc
 from kiosk.catalogue import writing
 from kiosk.catalogue.entries import Entry, entry_of
 from kiosk.catalogue.formats import Damaged, Input
-from kiosk.catalogue.formats.record import FlatRecord, deletion
+from kiosk.catalogue.formats.record import FlatRecord, Numbering, deletion
 from kiosk.catalogue.store import Catalogue
-from kiosk.catalogue.winob import is_winob, to_marc21
+from kiosk.catalogue.winob import LOCAL_PREFIX, is_winob, to_marc21
 
 _BATCH_RECORDS = 4_000
 _BATCH_BYTES = 4 * 2**20
+_MOST_CLASHES_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,10 @@ class Counts:
     `skipped` are sound but of no use, `rejected` are damaged. `whole` is False if the input was
     cut off. `other_format` counts the skipped ones that were WINOB where MARC 21 was expected,
     or the reverse. For a file it is 0 unless that is half of them: union catalogues hold a few.
+
+    `clashes` counts records whose number their source had used for another book: both are kept.
+    `unmatched` counts the skipped deletions that hit no record, or could mean several. An
+    `open_ended` input could have been cut between two records without a trace.
     """
 
     read: int = 0
@@ -46,11 +50,20 @@ class Counts:
     rejected: int = 0
     whole: bool = True
     other_format: int = 0
+    clashes: int = 0
+    unmatched: int = 0
+    open_ended: bool = False
 
     def __add__(self, other: "Counts") -> "Counts":
-        sums = {name: count + getattr(other, name) for name, count in self.as_json().items()}
-        other_format = self.other_format + other.other_format
-        return Counts(**sums, whole=self.whole and other.whole, other_format=other_format)
+        names = (*self.as_json(), "other_format", "clashes", "unmatched")
+        sums = {name: getattr(self, name) + getattr(other, name) for name in names}
+        open_ended = self.open_ended or other.open_ended
+        return Counts(**sums, whole=self.whole and other.whole, open_ended=open_ended)
+
+    @property
+    def proven(self) -> bool:
+        """Whether the input shows by itself that no record is missing from it."""
+        return self.whole and not (self.open_ended or self.rejected)
 
     def as_json(self) -> dict[str, int]:
         """The five counts, as `etiket import --json` shows them."""
@@ -94,15 +107,62 @@ def delete_records(
     return Importer(catalogue, origin).add_all(deletion(*pair) for pair in ids)
 
 
+class Pending:
+    """The records of one batch, until it is written."""
+
+    def __init__(self, origin: Origin) -> None:
+        self.entries: list[Entry] = []
+        self.damaged: list[str] = []
+        self._origin = origin
+        self._size = self._skipped = self._other_format = 0
+
+    def add(self, record: FlatRecord) -> None:
+        origin, entry = self._origin, None
+        # Read in the wrong format, a record would lose its title and barcodes.
+        if "245" in record.tags if origin.winob else is_winob(record):
+            self._other_format += 1
+        else:
+            entry = entry_of(to_marc21(record) if origin.winob else record, origin.deletions)
+        if entry:
+            self.entries.append(entry)
+            self._size += len(entry.data) + len(entry.id) + 100 * len(entry.codes)
+        else:
+            self._skipped += 1
+
+    def add_damaged(self, number: str) -> None:
+        if number and not self._origin.deletions:
+            self.damaged.append(LOCAL_PREFIX + number if self._origin.winob else number)
+
+    @property
+    def is_full(self) -> bool:
+        count = len(self.entries) + len(self.damaged) + self._skipped
+        return count >= _BATCH_RECORDS or self._size > _BATCH_BYTES
+
+    def counts(self, written: writing.Written) -> Counts:
+        return Counts(
+            read=len(self.entries) + self._skipped,
+            stored=written.outcomes["stored"],
+            deleted=written.outcomes["deleted"],
+            skipped=written.outcomes["skipped"] + self._skipped,
+            other_format=self._other_format,
+            clashes=len(written.clashes),
+            unmatched=written.unmatched,
+        )
+
+
 class Importer:
-    """Gathers records into batches. `counts` covers what was committed, also after an error."""
+    """Gathers records into batches. `counts` covers what was committed, also after an error.
+
+    `clashing` has the first few numbers that `counts.clashes` counts.
+    """
 
     def __init__(self, catalogue: Catalogue, origin: Origin) -> None:
         self.counts = Counts()
+        self.clashing: list[str] = []
         self._catalogue = catalogue
         self._origin = origin
-        self._entries: list[Entry] = []
-        self._size = self._skipped = self._other_format = 0
+        self._pending = Pending(origin)
+        self._in_file: writing.KeySet | None = None
 
     def read(
         self,
@@ -111,54 +171,78 @@ class Importer:
         on_progress: Callable[[int, int], object],
     ) -> None:
         """Import one input, as `import_file` describes."""
+        self._in_file = writing.KeySet()
         for item in records:
-            if isinstance(item, Damaged):
-                self.counts += Counts(read=1, rejected=1, whole=not item.cut_off)
-                on_damage(item)
-            elif self._add(item):
-                self._flush()
+            self._add(item, on_damage)
+            if self._pending.is_full:
+                self.flush()
                 on_progress(records.done, records.size)
-        self._flush()
+        self.flush()
+        self.counts += Counts(open_ended=records.open_ended)
         if 2 * self.counts.other_format < self.counts.read:
             self.counts = replace(self.counts, other_format=0)
         # A sync has its own view of when the catalogue is current, and a look-up is no update.
         if not self._origin.source and (self.counts.stored or self.counts.deleted):
             self._catalogue.mark_updated()
+        writing.settle(self._catalogue.file)
         on_progress(records.size, records.size)
+
+    def take(
+        self,
+        page: Input,
+        on_damage: Callable[[Damaged], object] = lambda damaged: None,
+        prefix: str | None = None,
+    ) -> int:
+        """Add one page of a harvest to the batch, and return how many records it had.
+
+        Nothing is written until `flush`. A deleted OAI header hits the record that came under
+        its identifier. One that was stored without is hit by what follows `prefix`, if given.
+        """
+        self._in_file = self._in_file or writing.KeySet()
+        count = 0
+        for item in page:
+            count += 1
+            self._add(item if isinstance(item, Damaged) else _harvested(item, prefix), on_damage)
+        return count
+
+    @property
+    def due(self) -> bool:
+        """Whether the batch is large enough to `flush`."""
+        return self._pending.is_full
 
     def add_all(self, records: Iterable[FlatRecord]) -> Counts:
         for record in records:
-            if self._add(record):
-                self._flush()
-        self._flush()
+            self._pending.add(record)
+            if self._pending.is_full:
+                self.flush()
+        self.flush()
         return self.counts
 
-    def _add(self, record: FlatRecord) -> bool:
-        """Returns whether the batch is full."""
-        origin, entry = self._origin, None
-        # Read in the wrong format, a record would replace an unrelated one with its number.
-        if "245" in record.tags if origin.winob else is_winob(record):
-            self._other_format += 1
-        else:
-            entry = entry_of(to_marc21(record) if origin.winob else record, origin.deletions)
-        if entry:
-            self._entries.append(entry)
-            self._size += len(entry.data) + len(entry.id) + 100 * len(entry.codes)
-        else:
-            self._skipped += 1
-        return len(self._entries) + self._skipped >= _BATCH_RECORDS or self._size > _BATCH_BYTES
+    def flush(self) -> None:
+        """Write the batch, in one transaction."""
+        pending, self._pending = self._pending, Pending(self._origin)
+        written = writing.Written()
+        if pending.entries or pending.damaged:
+            file, source = self._catalogue.file, self._origin.source
+            written = writing.store_batch(
+                file, pending.entries, source, pending.damaged, self._in_file
+            )
+        self.counts += pending.counts(written)
+        self.clashing = (self.clashing + written.clashes)[:_MOST_CLASHES_NAMED]
 
-    def _flush(self) -> None:
-        entries, skipped, other_format = self._entries, self._skipped, self._other_format
-        self._entries = []
-        self._size = self._skipped = self._other_format = 0
-        outcomes: Counter[writing.Outcome] = Counter()
-        if entries:
-            outcomes = writing.store(self._catalogue.file, entries, self._origin.source)
-        self.counts += Counts(
-            read=len(entries) + skipped,
-            stored=outcomes["stored"],
-            deleted=outcomes["deleted"],
-            skipped=outcomes["skipped"] + skipped,
-            other_format=other_format,
-        )
+    def _add(self, item: FlatRecord | Damaged, on_damage: Callable[[Damaged], object]) -> None:
+        if isinstance(item, Damaged):
+            self.counts += Counts(read=1, rejected=1, whole=not item.cut_off)
+            self._pending.add_damaged(item.number)
+            on_damage(item)
+        else:
+            self._pending.add(item)
+
+
+def _harvested(record: FlatRecord, prefix: str | None) -> FlatRecord:
+    """A harvest is in order of time, so a deleted header needs no date to be the latest news."""
+    if record.numbering is not Numbering.GUESSED:
+        return record
+    if prefix is not None and record.alias.startswith(prefix):
+        return deletion(record.alias.removeprefix(prefix), "", record.alias, Numbering.LIKELY)
+    return deletion(record.first("001"), "", record.alias, Numbering.GUESSED)

@@ -8,7 +8,7 @@ from kiosk.catalogue.identifiers import add_codes
 
 # Vlacc's fields replace the local ones of the same group, if it has any. Other tags are a group
 # of their own.
-_GROUP = {"110": "100", "240": "130", "264": "260"}
+_GROUP = {"110": "100", "700": "100", "710": "100", "240": "130", "264": "260"}
 # Matching fields are replaced, and the rest of both are kept.
 _COMBINED = ("020", "024", "599", "650", "693")
 # Vlacc's are dropped: the link to a parent record.

@@ -1,46 +1,66 @@
 """The cache of catalogue records, by barcode."""
 
+import contextlib
 import json
 import time
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
 import pymarc
 
-from kiosk.catalogue import rows, writing
+from kiosk.catalogue import dropping, rows, upgrading, writing
 from kiosk.catalogue.database import BadRow, CatalogueDamaged, CatalogueFile
+from kiosk.catalogue.dropping import LoadEnd
 from kiosk.catalogue.entries import State
 from kiosk.catalogue.formats.record import pymarc_field
-from kiosk.catalogue.identifiers import codes_of
+from kiosk.catalogue.holdings import HAND, Holdings
+from kiosk.catalogue.identifiers import codes_of, is_misprint
 from kiosk.errors import EtiketError
 
-__all__ = ["Catalogue", "CatalogueDamaged", "CatalogueInfo", "Match"]
+__all__ = ["Catalogue", "CatalogueDamaged", "CatalogueInfo", "LoadEnd", "Match"]
 
-_IN_SLICE = f"key between :first and :last and state < {State.DELETED.value}"
-_OF_SOURCE = "load in (select id from loads where source = :source)"
-_UNSEEN = "load < (select max(id) from loads where source = :source)"
+_CODE_LENGTHS = range(8, 25)
 
 
 @dataclass(frozen=True)
 class Match:
-    """A record that has the barcode. `exact` is False if it has it in $z alone."""
+    """A record that has the barcode. `exact` is False if it has it in $z alone.
+
+    Catalogues share numbers, so 001 names a record only together with `catalogue`, its 003, and
+    that is often "". `ref` names just this one, but only in this cache. With `misprint`, the $z
+    has a wrong check digit or length. An `outdated` record lacks fields that are kept by now.
+    """
 
     record: pymarc.Record
     exact: bool
+    catalogue: str = ""
+    ref: str = ""
+    misprint: bool = False
+    outdated: bool = False
+
+
+def match_of(title: rows.Title, exact: bool = True, misprint: bool = False) -> Match:
+    record = title.record
+    catalogue, ref = record.first("003").strip(), f"{record.first('001')}#{title.key}"
+    return Match(record.to_pymarc(), exact, catalogue, ref, misprint, title.outdated)
 
 
 @dataclass(frozen=True)
 class CatalogueInfo:
     """`records` have a barcode; `size` is in bytes; `updated` is in seconds since 1970.
 
-    `problem` is "" or a message for the operator.
+    `problem` is "" or a message for the operator. `outdated` records were stored by an earlier
+    Etiket, which kept fewer fields. While `upgrading`, call `Catalogue.upgrade`.
     """
 
     records: int
     size: int
     updated: float | None
     problem: str
+    outdated: int = 0
+    upgrading: bool = False
 
 
 class Catalogue:
@@ -52,6 +72,7 @@ class Catalogue:
 
     def __init__(self, data_dir: Path) -> None:
         self.file = CatalogueFile(data_dir)
+        self._opened = False
 
     def __enter__(self) -> Self:
         return self
@@ -63,25 +84,55 @@ class Catalogue:
         self.file.close()
 
     def find(self, code: str) -> list[Match]:
-        """The titles with this 13-digit barcode, exact matches first."""
-        if not (len(code) == 13 and code.isdecimal()):
+        """The titles with this 13-digit barcode or this misprinted number, exact matches first."""
+        if not (len(code) in _CODE_LENGTHS and code.isascii() and code.isalnum()):
             return []
+        self._open()
         with self.file.reading() as db:
-            titles = rows.titles_with(db, int(code))
+            titles = rows.titles_of(db, rows.with_code(db, code))
         matches = [
-            Match(title.to_pymarc(), codes[code])
+            match_of(title, codes[code], not codes[code] and is_misprint(title.record, code))
             for title in titles
-            if code in (codes := codes_of(title))
+            if code in (codes := codes_of(title.record))
         ]
         if not matches and (damage := self.file.known_damage()):
             raise CatalogueDamaged(damage)
         return sorted(matches, key=lambda match: not match.exact)
 
-    def record(self, record_id: str) -> pymarc.Record | None:
-        """The title with this 001."""
+    def records(self, number: str) -> list[Match]:
+        """The titles with this 001, with or without a barcode, or the one with this `Match.ref`."""
+        self._open()
+        number = number.strip().encode(errors="replace").decode()
+        name, _, key = number.rpartition("#")
         with self.file.reading() as db:
-            title = rows.title(db, record_id)
-        return title.to_pymarc() if title else None
+            titles = rows.titles_numbered(db, number)
+            if not titles and name and key.isdecimal():
+                titles = [each for each in rows.titles_numbered(db, name) if str(each.key) == key]
+        return [match_of(title) for title in titles]
+
+    def record(self, record_id: str) -> pymarc.Record | None:
+        """The title with this 001, unless catalogues have several."""
+        matches = self.records(record_id)
+        return matches[0].record if len(matches) == 1 else None
+
+    def latest(self, limit: int) -> list[Match]:
+        """The titles with a barcode that were new to the cache most recently."""
+        newest = f"state = {State.FINDABLE.value} order by key desc limit :limit"
+        with self.file.reading() as db:
+            titles = rows.titles_of(db, rows.select(db, newest, {"limit": limit}))
+        return [match_of(title) for title in sorted(titles, key=lambda title: -title.key)]
+
+    def upgrade(self, on_progress: Callable[[int, int], object] = lambda done, total: None) -> None:
+        """Finish the upgrade of a large cache from an earlier Etiket, and tidy the indexes."""
+        upgrading.finish(self.file, on_progress)
+        writing.settle(self.file)
+
+    def _open(self) -> None:
+        """A small cache is upgraded at once. A scan does not wait for a large one."""
+        if not self._opened and 0 < upgrading.rows_left(self.file) <= upgrading.SLICE_ROWS:
+            with contextlib.suppress(EtiketError):
+                upgrading.finish(self.file)
+        self._opened = True
 
     def zizo(self, code: str) -> pymarc.Field | None:
         """A 693 with this ZIZO code in $9, learnt from the records."""
@@ -92,13 +143,18 @@ class Catalogue:
     def info(self) -> CatalogueInfo:
         """Size and age, without a pass over the records."""
         try:
+            self._open()
             with self.file.reading() as db:
-                totals = db.execute("select records, updated from totals").fetchone()
-                if not totals:
+                query = "select records, updated, outdated, to_upgrade from totals"
+                if not (totals := db.execute(query).fetchone()):
                     raise BadRow
         except EtiketError as error:
             return CatalogueInfo(0, self.file.size(), None, str(error))
-        return CatalogueInfo(totals[0], self.file.size(), totals[1], self.file.known_damage())
+        records, updated, outdated, left = totals
+        size, problem = self.file.size(), self.file.known_damage()
+        return CatalogueInfo(
+            records, size, updated, problem, records if left else outdated, bool(left)
+        )
 
     def mark_updated(self) -> None:
         """Note that the catalogue is current as of now."""
@@ -119,48 +175,37 @@ class Catalogue:
         with self.file.writing() as db:
             db.execute("replace into sources values (?, ?)", [source, json.dumps(state)])
 
+    def set_sources(self, names: Collection[str]) -> None:
+        """Say which sources there are. One that is gone keeps no record that another drops."""
+        if self.file.inode() is None:
+            return
+        upgrading.finish(self.file)
+        with self.file.writing() as db:
+            everyone = Holdings(db)
+            for name, holder in everyone.by_source.items():
+                holder.retired = name != HAND and name not in names
+            everyone.save()
+
     def begin_full_load(self, source: str) -> None:
         """Make all records of this source unseen, until it delivers them again."""
-        with self.file.writing() as db:
-            writing.new_load(db, source)
+        dropping.begin(self.file, source)
 
     def unseen(self, source: str) -> tuple[int, int]:
-        """How many of its records the source has not delivered again, and how many it has.
+        """How many of its records the source has not delivered again, and how many it has."""
+        holder = dropping.holder_of(self.file, source)
+        return holder.unseen.bit_count(), holder.held.bit_count()
 
-        A record belongs to the source that delivered it last.
+    def finish_full_load(self, source: str, proven: bool, witness: str = "") -> LoadEnd:
+        """Drop the unseen records that no other source offers.
+
+        A load that has not `proven` to be whole drops only what the one before it lacked too.
+        `witness` names the export, so that reading it twice is no second opinion.
         """
-        unseen = total = 0
-        for first, last in rows.key_slices(self.file):
-            with self.file.reading() as db:
-                counts = db.execute(
-                    f"select count(*) filter (where {_UNSEEN}), count(*) "
-                    f"from records where {_IN_SLICE} and {_OF_SOURCE}",
-                    {"source": source, "first": first, "last": last},
-                ).fetchone()
-            unseen, total = unseen + counts[0], total + counts[1]
-        return unseen, total
+        return dropping.finish(self.file, source, proven, witness)
 
     def drop_unseen(self, source: str) -> int:
-        """Drop the records that `unseen` counts, and return their number."""
-        gone, dropped = f"{_IN_SLICE} and {_OF_SOURCE} and {_UNSEEN}", 0
-        for first, last in rows.key_slices(self.file):
-            values = {"source": source, "first": first, "last": last}
-            with self.file.reading() as db:
-                if not db.execute(f"select 1 from records where {gone}", values).fetchall():
-                    continue
-            with self.file.writing() as db:
-                db.execute(
-                    "update totals set records = records - (select count(*) from records "
-                    f"where {gone} and state = {State.FINDABLE.value})",
-                    values,
-                )
-                dropped += db.execute(
-                    f"update records set state = {State.DROPPED.value}, data = x'', crc = 0, "
-                    f"vlacc = null, changed = :now where {gone}",
-                    {**values, "now": writing.next_change(db)},
-                ).rowcount
-            self.file.let_others_write()
-        return dropped
+        """Finish a full load that is known to be whole, and return how many records went."""
+        return self.finish_full_load(source, proven=True).dropped
 
     def recover(self) -> str:
         """Start afresh if the file is damaged, and say so. Otherwise return ""."""
@@ -186,5 +231,6 @@ class Catalogue:
                 raise BadRow
             for row in db.execute(f"select {rows.COLUMNS} from records"):
                 rows.checked(row)
+            Holdings(db)
         for (source,) in sources:
             self.source_state(source)

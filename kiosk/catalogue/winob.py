@@ -17,6 +17,7 @@ _RENAMED = {
     "013": ("024", "2 ", {"a": "a", "z": "z", "9": "9"}),
     "015": ("024", "3 ", {"a": "a", "z": "z", "9": "9"}),
     "020": ("035", "  ", {"b": "a"}),
+    "205": ("250", "  ", {"a": "a"}),
     "210": ("260", "  ", {"d": "c"}),
     "215": ("300", "  ", {"a": "a", "i": "a"}),
     "225": ("490", "  ", {"a": "a", "v": "v"}),
@@ -26,8 +27,9 @@ _RENAMED = {
     "694": ("090", "  ", {"4": "a"}),
     "696": ("693", " 2", {"a": "9", "d": "y", "e": "z"}),
 }
-# Genres are among the themes. The rules pass over a "genre" that their table lacks.
-_THEMES = {"631": "vge", "633": "jge"}
+# Genres have 691 and 695, and may be among the themes too. The rules pass over a "genre" that
+# their table lacks.
+_GENRES = {"631": "vge", "633": "jge", "691": "vge", "695": "jge"}
 _FICTION = {"1": "1", "f": "1", "fictie": "1", "0": "0", "nf": "0", "non-fictie": "0"}
 _ARTICLES = {
     "dut": "de het een 't 'n",
@@ -59,7 +61,10 @@ def to_marc21(record: FlatRecord) -> FlatRecord:
     ]
     for tag, field in record:
         fields.extend(_mapped(tag, field, language))
-    return FlatRecord.of(record.leader, sorted(fields, key=lambda pair: pair[0]))
+    # A genre may be a theme as well.
+    mapped = FlatRecord.of(record.leader, sorted(dict.fromkeys(fields), key=lambda pair: pair[0]))
+    mapped.alias, mapped.numbering = record.alias, record.numbering
+    return mapped
 
 
 def _mapped(tag: str, field: str, language: str) -> Iterator[tuple[str, str]]:
@@ -68,9 +73,9 @@ def _mapped(tag: str, field: str, language: str) -> Iterator[tuple[str, str]]:
         parts = [(codes[p[0]], p[1:]) for p in field.split(SUBFIELD)[1:] if p[:1] in codes]
         if parts:
             yield new_tag, data_field(indicators, parts)
-    elif tag in _THEMES:
-        for theme in subfields(field, "a"):
-            yield "650", data_field("  ", [("a", theme), ("9", _THEMES[tag])])
+    elif tag in _GENRES:
+        for genre in subfields(field, "a"):
+            yield "650", data_field("  ", [("a", genre), ("9", _GENRES[tag])])
     elif tag == "635":
         for code in subfields(field, "4"):
             yield "693", data_field(" 3" if code.startswith("KZ") else " 0", [("9", code)])
@@ -81,8 +86,6 @@ def _mapped(tag: str, field: str, language: str) -> Iterator[tuple[str, str]]:
     elif tag == "500" and subfield(field, "a"):
         title, skip = _filing(subfield(field, "a"), language)
         yield "130", data_field(f"{skip} ", [("a", title)])
-    elif tag == "900":
-        yield "773", data_field("  ", [("w", field[4:])])
 
 
 def _main_author(record: FlatRecord) -> Iterator[tuple[str, str]]:

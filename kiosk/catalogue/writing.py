@@ -1,42 +1,108 @@
-"""Storing a batch of entries, so that the newest copy of each record wins."""
+"""Storing a batch of entries, so that the newest copy of each record wins and no book is lost."""
 
 import time
 import zlib
 from collections import Counter
-from typing import Any, Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
 
 from sqlite_utils import Database
 
+from kiosk.catalogue import holdings, index, upgrading, words
 from kiosk.catalogue.database import CatalogueFile
-from kiosk.catalogue.entries import Entry, State
-from kiosk.catalogue.formats.record import subfield
+from kiosk.catalogue.entries import VERSION, Entry, State
+from kiosk.catalogue.formats.record import Numbering, subfield
+from kiosk.catalogue.holdings import HAND
+from kiosk.catalogue.identity import Candidates
+from kiosk.catalogue.rows import Stored
 
 Outcome = Literal["stored", "deleted", "skipped"]
 
-_MOST_NEW_CODES = 200_000
+_MOST_NEW_CODES = 500_000
 _CODES_A_MOVE = 20_000
 _ROW_BYTES = 150  # What a row and its index entries take beside the data, generously.
 _STAMPS_A_DAY = 10**7
-_FINDABLE, _NO_BARCODE, _DELETED, _DROPPED = State
-# The places in a row.
-_KEY, _ID, _STAMP, _STATE, _LOAD, _CHANGED, _VLACC, _CRC, _DATA = range(9)
+_FINDABLE, _NO_BARCODE, _DELETED, _DROPPED = (state.value for state in State)
+
+
+class KeySet:
+    """Keys at a bit each, where a set of millions would take hundreds of megabytes."""
+
+    def __init__(self) -> None:
+        self._bits = bytearray()
+
+    def __contains__(self, key: object) -> bool:
+        if not isinstance(key, int) or key >> 3 >= len(self._bits):
+            return False
+        return bool(self._bits[key >> 3] >> (key & 7) & 1)
+
+    def add(self, key: int) -> None:
+        if key >> 3 >= len(self._bits):
+            self._bits += bytes((key >> 3) + 4096 - len(self._bits))
+        self._bits[key >> 3] |= 1 << (key & 7)
+
+
+@dataclass
+class Written:
+    """What a batch did.
+
+    `keys` are its live rows. `clashes` are numbers that its source had used for another book, and
+    `unmatched` counts deletions that hit no row, or could mean several.
+    """
+
+    outcomes: Counter[Outcome] = field(default_factory=Counter)
+    keys: set[int] = field(default_factory=set)
+    clashes: list[str] = field(default_factory=list)
+    unmatched: int = 0
 
 
 def store(file: CatalogueFile, entries: list[Entry], source: str) -> Counter[Outcome]:
     """Write the entries in one transaction, on behalf of `source`."""
+    return store_batch(file, entries, source).outcomes
+
+
+def store_batch(
+    file: CatalogueFile,
+    entries: list[Entry],
+    source: str,
+    damaged: Iterable[str] = (),
+    in_file: KeySet | None = None,
+) -> Written:
+    """As `store`. The source still offers the records with the numbers in `damaged`.
+
+    `in_file` gathers the keys of all the batches of one file or reply; loose records have none.
+    """
+    upgrading.finish(file)
     with file.writing() as db:
-        file.check_room(sum(len(entry.data) + _ROW_BYTES for entry in entries))
-        batch = _Batch(db, entries, source)
-        outcomes = Counter(map(batch.apply, entries))
-        waiting = batch.write()
-        _learn_zizo(db, batch.zizo)
-    if waiting > _MOST_NEW_CODES:
-        _move_new_codes(file)
-    return outcomes
+        written = apply(file, db, entries, source, damaged, in_file)
+        crowded = index.is_crowded(db, _MOST_NEW_CODES)
+    if crowded:
+        index.move_staged(file, _CODES_A_MOVE)
+    return written
+
+
+def apply(
+    file: CatalogueFile,
+    db: Database,
+    entries: list[Entry],
+    source: str,
+    damaged: Iterable[str] = (),
+    in_file: KeySet | None = None,
+) -> Written:
+    """As `store_batch`, inside the caller's transaction."""
+    file.check_room(sum(len(entry.data) + _ROW_BYTES for entry in entries))
+    return _Batch(db, entries, source, list(damaged), in_file).write()
+
+
+def settle(file: CatalogueFile) -> None:
+    """Bring the indexes into their quickest form, after a load."""
+    index.settle(file, _CODES_A_MOVE)
+    words.keep_up(file)
 
 
 def current_load(db: Database, source: str) -> int:
-    """The number that marks the records which `source` delivers from now on."""
+    """The number that marks the rows which `source` writes from now on."""
     (load,) = db.execute("select max(id) from loads where source = ?", [source]).fetchone()
     return load or new_load(db, source)
 
@@ -52,109 +118,180 @@ def next_change(db: Database) -> int:
 
 
 class _Batch:
-    def __init__(self, db: Database, entries: list[Entry], source: str) -> None:
-        self.db = db
+    def __init__(
+        self,
+        db: Database,
+        entries: list[Entry],
+        source: str,
+        damaged: list[str],
+        in_file: KeySet | None,
+    ) -> None:
+        self.db, self.entries, self.source, self.damaged = db, entries, source, damaged
+        self.in_file = in_file
         self.load = current_load(db, source)
         self.now = next_change(db)
+        self.latest_stamp = int(time.strftime("%Y%m%d%H%M%S9"))
         (self.last_key,) = db.execute("select coalesce(max(key), 0) from records").fetchone()
-        marks = ",".join("?" * len(entries))
-        found = db.execute(
-            "select key, id, stamp, state, load, changed, coalesce(vlacc, ''), crc, data "
-            f"from records where id in ({marks})",
-            [entry.id for entry in entries],
-        )
-        self.before: dict[str, tuple[Any, ...]] = {row[_ID]: row for row in found}
-        self.rows = dict(self.before)
-        self.codes: list[tuple[int, int]] = []
-        self.zizo: list[str] = []
+        self.numbers = [index.number_term(entry.id) for entry in entries]
+        terms = {*self.numbers, *map(index.number_term, damaged)}
+        terms.update(index.alias_term(entry.alias) for entry in entries if entry.alias)
+        self.found = Candidates(db, source, terms, in_file or ())
+        self.before = dict(self.found.rows)
+        self.written = Written(keys=self.found.delivered)
+        self.terms: list[tuple[int, int]] = []
+        self.released: set[int] = set()
 
-    def apply(self, entry: Entry) -> Outcome:
-        number, stamp, _, state, data, codes, vlacc, zizo = entry
-        changed, was_findable = self.now, False
-        if (old := self.rows.get(number)) is None:
-            key = self.last_key = self.last_key + 1
-        elif _is_older(entry, old):
-            self.rows[number] = (*old[:_LOAD], self.load, *old[_LOAD + 1 :])
+    def write(self) -> Written:
+        self.written.outcomes.update(map(self._apply, self.entries, self.numbers))
+        for number in self.damaged:
+            self.written.keys.update(row.key for row in self.found.own(number) if row.is_live)
+        self._write_rows()
+        index.add(self.db, self.terms)
+        self._write_holdings()
+        _learn_zizo(self.db, [zizo for entry in self.entries for zizo in entry.zizo])
+        return self.written
+
+    def _apply(self, entry: Entry, number: int) -> Outcome:
+        if entry.stamp > self.latest_stamp:  # It would hold off every later copy.
+            entry = entry._replace(stamp=0)
+        if entry.state >= _DELETED:
+            return self._delete(entry, number)
+        old = None
+        if entry.alias or number in self.found.by_term:
+            old, clashes = self.found.copy_of(entry)
+            if clashes:
+                self.written.clashes.append(entry.id)
+        if old and old.is_live and self._is_older(entry, old):
+            self._deliver(old.key)
             return "skipped"
-        else:
-            key, was_findable = old[_KEY], old[_STATE] == _FINDABLE
-            # A return must look newer than the deletion to the stations that this one feeds.
-            returns = old[_STATE] == _DELETED and state < _DELETED
-            stamp = max(stamp, old[_STAMP] + (returns and old[_STAMP] > 0))
-            if old[_STATE] == _DELETED and state == _DROPPED:
-                state = _DELETED
-            if (stamp, state, vlacc, data) == (old[_STAMP], old[_STATE], old[_VLACC], old[_DATA]):
-                changed, codes = old[_CHANGED], {}
-        self.zizo += zizo
-        crc = zlib.crc32(data)
-        self.rows[number] = (key, number, stamp, int(state), self.load, changed, vlacc, crc, data)
-        # Codes that a record loses stay in the index: a look-up checks the record itself.
-        for code in codes:
-            self.codes.append((int(code), key))
-        if state == _FINDABLE or vlacc:
+        if old and not old.is_live and not self._returns(entry, old):
+            return "skipped"
+        self._deliver(self._put(entry, number, old))
+        if entry.state == _FINDABLE or entry.vlacc:
             return "stored"
-        return "deleted" if was_findable or state != _NO_BARCODE else "skipped"
+        return "deleted" if old and old.state == _FINDABLE else "skipped"
 
-    def write(self) -> int:
-        """Returns how many codes now wait in new_codes."""
-        rows, before, many = self.rows.values(), self.before, self.db.conn.executemany
-        many(
-            "insert into records values (?, ?, ?, ?, ?, ?, nullif(?, ''), ?, ?)",
-            [row for row in rows if row[_ID] not in before],
+    def _returns(self, entry: Entry, gone: Stored) -> bool:
+        """What a source publishes is its latest word. In any other order, the dates decide."""
+        is_published = self.in_file is not None
+        if is_published and self.source != HAND:
+            return True
+        is_deleted_copy = gone.state == _DELETED and 0 < entry.stamp == gone.stamp
+        return not self._is_older(entry, gone) and (is_published or not is_deleted_copy)
+
+    def _deliver(self, key: int) -> None:
+        self.written.keys.add(key)
+        if self.in_file:
+            self.in_file.add(key)
+
+    def _put(self, entry: Entry, number: int, old: Stored | None) -> int:
+        """Make the row say what the entry says, and return its key."""
+        name, stamp, _, state, data, codes, vlacc, _, alias_text, _ = entry
+        alias = index.alias_term(alias_text) if alias_text else 0
+        if old:
+            key, stamp, alias = old.key, max(stamp, self._stamp(old)), alias or old.alias
+            if index.unpadded(name) == index.unpadded(old.id):
+                name = old.id  # Corrections know it by that.
+            new = (name, stamp, state, vlacc, alias, VERSION, data)
+            if new == (old.id, old.stamp, old.state, old.vlacc, old.alias, old.version, old.data):
+                return key
+        else:
+            key = self.last_key = self.last_key + 1
+        crc = zlib.crc32(data)
+        self.found.rows[key] = Stored(
+            name, stamp, int(state), data, vlacc, crc, key, self.load, self.now, alias, VERSION
         )
-        many(
-            "update records set (stamp, state, load, changed, vlacc, crc, data) = "
-            "(?, ?, ?, ?, nullif(?, ''), ?, ?) where key = ?",
+        if not old or old.id != name:
+            self._index(number, key)
+        if alias and not (old and old.alias == alias):
+            self._index(alias, key)
+        if not old or old.data != data:
+            for code in codes:
+                self.terms.append((index.code_term(code), key))
+        return key
+
+    def _index(self, term: int, key: int) -> None:
+        self.terms.append((term, key))
+        keys = self.found.by_term.setdefault(term, [])
+        if key not in keys:
+            keys.append(key)
+
+    def _delete(self, entry: Entry, number: int) -> Outcome:
+        rows = self.found.deleted_by(entry)
+        # An OAI datestamp cannot be compared with the 005 of a copy that is published later.
+        stamp = 0 if entry.rough else entry.stamp
+        if len(rows) != 1:
+            self.written.unmatched += 1
+            if stamp and not rows and entry.numbering is Numbering.OWN:
+                self._put(entry, number, None)  # In case an older file is imported after it.
+            return "skipped"
+        (old,) = rows
+        if self._is_older(entry, old):
+            return "skipped"
+        if old.is_live:
+            self.written.keys.discard(old.key)
+            self.released.add(old.key)
+            if self.found.is_kept_for_others(old):
+                return "skipped"
+        state = _DELETED if old.state == _DELETED else int(entry.state)
+        new = old._replace(state=state, stamp=max(stamp, self._stamp(old)))
+        if new != old:
+            self.found.rows[old.key] = new._replace(load=self.load, changed=self.now)
+        return "deleted" if old.is_live else "skipped"
+
+    def _stamp(self, row: Stored) -> int:
+        return row.stamp if isinstance(row.stamp, int) and row.stamp <= self.latest_stamp else 0
+
+    def _is_older(self, entry: Entry, old: Stored) -> bool:
+        """A copy with no date cannot be shown to be older, so it counts as news."""
+        # An OAI datestamp is in UTC or has no time, while 005 is local time.
+        unit = _STAMPS_A_DAY if entry.rough else 1
+        return bool(entry.stamp) and entry.stamp // unit < self._stamp(old) // unit
+
+    def _write_rows(self) -> None:
+        before, many = self.before, self.db.conn.executemany
+        new = [row for key, row in self.found.rows.items() if key not in before]
+        changed = [row for key, old in before.items() if (row := self.found.rows[key]) is not old]
+        columns = ", ".join(Stored._fields)
+        values = "?, ?, ?, ?, nullif(?, ''), ?, ?, ?, ?, ?, ?"
+        many(f"insert into records ({columns}) values ({values})", new)
+        many(f"replace into records ({columns}) values ({values})", changed)
+        replaced = [before[row.key] for row in changed]
+        self.db.execute(
+            "update totals set records = records + ?, outdated = outdated - ?",
             [
-                (*new[_STAMP:], new[_KEY])
-                for n, old in before.items()
-                if (new := self.rows[n]) != old
+                _findable(new + changed) - _findable(replaced),
+                _outdated(replaced) - _outdated(changed),
             ],
         )
-        many("insert or ignore into new_codes values (?, ?)", sorted(self.codes))
-        self.db.execute(
-            "update totals set records = records + ?, new_codes = new_codes + ?",
-            [_findable(self.rows) - _findable(before), len(self.codes)],
-        )
-        return int(self.db.execute("select new_codes from totals").fetchone()[0])
+        words.add_changed(self.db, changed)
+
+    def _write_holdings(self) -> None:
+        holdings.note_overlaps(self.db, self.source, self.found.overlaps.items())
+        if not self.released:
+            holdings.note_delivery(self.db, self.source, self.written.keys)
+            return
+        everyone, rows = self.found.holdings, self.found.rows
+        everyone[self.source].release(holdings.as_set(self.released))
+        everyone.forget(holdings.as_set([key for key in self.released if not rows[key].is_live]))
+        everyone.deliver(self.source, holdings.as_set(self.written.keys))
+        everyone.save()
 
 
-def _findable(rows: dict[str, tuple[Any, ...]]) -> int:
-    return [row[_STATE] for row in rows.values()].count(_FINDABLE.value)
+def _findable(rows: list[Stored]) -> int:
+    return [row.state for row in rows].count(_FINDABLE)
 
 
-def _is_older(entry: Entry, old: tuple[Any, ...]) -> bool:
-    """A copy with no date cannot be shown to be older, so it counts as news."""
-    if not entry.stamp:
-        return False
-    if entry.rough:  # An OAI datestamp is in UTC or has no time, while 005 is local time.
-        return bool(entry.stamp // _STAMPS_A_DAY < old[_STAMP] // _STAMPS_A_DAY)
-    if old[_STATE] == _DELETED and entry.state < _DELETED:
-        return bool(entry.stamp <= old[_STAMP])
-    return bool(entry.stamp < old[_STAMP])
+def _outdated(rows: list[Stored]) -> int:
+    return sum(row.version != VERSION and row.is_live for row in rows)
 
 
 def _learn_zizo(db: Database, fields: list[str]) -> None:
     distinct = reversed(dict.fromkeys(reversed(fields)))  # Each in its last place.
     worded = (field for field in distinct if subfield(field, "y") or subfield(field, "x"))
+    latest = {code: field for field in worded if (code := subfield(field, "9").upper())}
     db.conn.executemany(
         "insert into zizo values (?, ?) on conflict (code) "
         "do update set field = excluded.field where field != excluded.field",
-        [(code, field) for field in worded if (code := subfield(field, "9").upper())],
+        latest.items(),
     )
-
-
-def _move_new_codes(file: CatalogueFile) -> None:
-    while True:
-        file.let_others_write()
-        with file.writing() as db:
-            (last,) = db.execute(
-                "select max(code) from (select code from new_codes order by code limit ?)",
-                [_CODES_A_MOVE],
-            ).fetchone()
-            db.execute(
-                "insert or ignore into codes select * from new_codes where code <= ?", [last]
-            )
-            if db.execute("delete from new_codes where code <= ?", [last]).rowcount < _CODES_A_MOVE:
-                db.execute("update totals set new_codes = 0")
-                return

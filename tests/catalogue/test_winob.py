@@ -118,9 +118,9 @@ def test_the_update_profile(catalogue):
     assert "LKR" not in merged
 
 
-def test_a_local_child_record_gets_no_label(catalogue):
-    import_records(catalogue, [local("900 __$b76")], WINOB)
-    assert derive(only_match(catalogue)) == []
+def test_a_relation_to_another_record_is_no_reason_to_refuse_a_label(catalogue):
+    import_records(catalogue, [local("900 __$2koepel$tHet Bureau$v2")], WINOB)
+    assert derive(only_match(catalogue))[0]["signature"] == "MCEW"
 
 
 def test_a_local_number_is_not_a_vlacc_number(catalogue):

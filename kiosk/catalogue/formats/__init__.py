@@ -1,6 +1,7 @@
 """Reading records from any file that a catalogue may come in, told by its content."""
 
 import contextlib
+import dataclasses
 import io
 import itertools
 import re
@@ -55,11 +56,13 @@ class Input:
     """A file or reply to iterate over for its flat records.
 
     `name` is for messages. With `numbers`, a plain list of record numbers is accepted too.
+    Once it is read, `open_ended` says whether a cut between two records would have left no trace.
     """
 
     def __init__(self, file: Path | bytes, name: str = "", numbers: bool = False) -> None:
         self.name = name or ("The reply" if isinstance(file, bytes) else str(file))
         self.size = 0
+        self.open_ended = False
         self._file = file
         self._numbers = numbers
         self._stream: IO[bytes] | None = None
@@ -118,6 +121,7 @@ class Input:
         chunks = as_utf8(member.chunks())
         head = next(chunks)
         reader = _reader(head, self._numbers)
+        self.open_ended |= not (member.packed or _marks_its_end(reader, head))
         chunks = itertools.chain([head], chunks)
         if reader in (lines.read_mrk, lines.read_aleph, lines.read_numbers):
             chunks = itertools.chain(chunks, _break_last_line(member))
@@ -128,12 +132,19 @@ class Input:
                 in_a_row, reported = in_a_row + 1, item.cut_off
                 if in_a_row > DAMAGED_IN_A_ROW:
                     raise LimitExceeded(f"over {DAMAGED_IN_A_ROW:,} records in a row are damaged")
-                yield Damaged(inside + item.position, item.reason, item.cut_off)
+                yield dataclasses.replace(item, position=inside + item.position)
             else:
                 in_a_row = 0
                 yield item
         if member.cut_off and not reported:
             yield cut_off(f"{inside}the end")
+
+
+def _marks_its_end(reader: _Reader, head: bytes) -> bool:
+    """XML closes its root and JSON its outer array, but loose records just stop."""
+    if reader is marcxml.read:
+        return marcxml.has_one_root(head)
+    return reader is marcjson.read and marcjson.has_one_root(head)
 
 
 def _break_last_line(member: Member) -> Iterator[bytes]:

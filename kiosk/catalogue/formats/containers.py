@@ -34,6 +34,7 @@ class Member:
 
     def __init__(self, name: str, stream: IO[bytes] | gzip.GzipFile) -> None:
         self.name = name
+        self.packed = bool(name) or isinstance(stream, gzip.GzipFile)
         self.cut_off = False
         self._stream = stream
 

@@ -5,6 +5,7 @@ import contextlib
 import io
 import itertools
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator
 
@@ -21,6 +22,7 @@ _ANSEL = CODESETS[0x45]
 _OTHER_SCRIPT = re.compile(rb"\x1b[($),\-bgps]")
 _HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xcc[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_REFERENCE = re.compile("&#(?:[xX]([0-9A-Fa-f]{1,6})|([0-9]{1,7}));")
 _STRAY = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
 # Accented letters that catalogues often hold. MARC-8 writes the accent first, so most
@@ -86,6 +88,20 @@ def decode_text(data: bytes, declared: str = "") -> str:
     return _STRAY.sub(lambda stray: _WINDOWS_1252[ord(stray[0]) & 0xFF], mixed)
 
 
+def with_references_resolved(text: str) -> str:
+    """MARC-8 writes a character that it lacks as &#x0142;, and conversions often leave that so."""
+    if "&#" not in text:
+        return text
+    return unicodedata.normalize("NFC", _REFERENCE.sub(_referred_to, text))
+
+
+def _referred_to(reference: re.Match[str]) -> str:
+    point = int(reference[1], 16) if reference[1] else int(reference[2])
+    # Control characters would change the record's structure, and half a pair is no text.
+    is_text = point <= sys.maxunicode and unicodedata.category(chr(point)) not in ("Cc", "Cs")
+    return chr(point) if is_text else reference[0]
+
+
 def _windows_1252(data: bytes) -> str:
     return data.decode("latin-1").translate(_WINDOWS_1252)
 
@@ -102,6 +118,9 @@ class MarcDecoder:
 
     def decode(self, fields: list[bytes]) -> list[str]:
         """One record's flat fields as text."""
+        return [with_references_resolved(text) for text in self._decode(fields)]
+
+    def _decode(self, fields: list[bytes]) -> list[str]:
         whole = b"\x1e".join(fields)
         text = whole.decode(errors="ignore")
         if not text.isascii() and _UTF8_LETTER.search(whole):

@@ -17,6 +17,7 @@ _FIELD_END = b"\x1e"
 _BETWEEN = b"\r\n\0\x1a\xef\xbb\xbf"
 _LEADER = re.compile(rb"\d{5}[a-z][a-z ]{2}[ -~]{2}22\d{5}[ -~]{7}\w{3}\d{9}")
 _ENTRY = [re.compile(rb"([ -~]{3})(\d{4})(\d{%d})" % digits) for digits in (5, 6)]
+_FIRST_FIELD = re.compile(rb"\x1e([ -~]{1,100})\x1e")
 _ENCODED_TWICE = b"\xc3\x83\xc2"
 _MAX_FIELD = 9_999
 _MAX_RECORD = 99_999
@@ -44,7 +45,7 @@ def read(chunks: Iterable[bytes]) -> Iterator[FlatRecord | Damaged]:
                     last = end < 0 and index == len(parts)
                     yield cut_off(position) if last else _irregular(part, decoder)
                 except BadRecord as error:
-                    yield Damaged(position, str(error))
+                    yield Damaged(position, str(error), number=_number_in(part))
         start = end
 
 
@@ -70,9 +71,14 @@ def _regular(data: bytes) -> FlatRecord | None:
         directory, *texts, _ = data.decode().split(FIELD_END)
     except (IndexError, UnicodeDecodeError):
         return None
-    if offsets != sorted(offsets) or ESCAPE in data or not head.isascii():
+    if offsets != sorted(offsets) or ESCAPE in data or b"&#" in data or not head.isascii():
         return None
     return FlatRecord(directory[:24], tags(directory), texts)
+
+
+def _number_in(data: bytes) -> str:
+    """The first field of a damaged record, which is nearly always its 001."""
+    return match[1].decode().strip() if (match := _FIRST_FIELD.search(data)) else ""
 
 
 def _unglued(data: bytes) -> list[bytes]:

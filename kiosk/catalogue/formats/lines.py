@@ -16,8 +16,10 @@ from kiosk.catalogue.formats.record import (
     Damaged,
     FlatRecord,
     LimitExceeded,
+    Numbering,
     deletion,
     is_control,
+    is_system_number,
     mended,
     subfield,
 )
@@ -30,6 +32,9 @@ NUMBER_LINE = re.compile(rb"[ \t]*\"?([\w.:/|-]{0,50}\d[\w.:/|-]{0,50})\"?[ \t;,
 # Put after the last byte of a stream that is known to be cut off.
 CUT = b"\0cut"
 
+_NUMBER_FIELD = re.compile(rb"(?:[ \t]*=001|\d{9} 001   L)[ \t]+([!-~]{1,100})")
+# A line of a field whose tag is a system's own, and longer than MARC has room for.
+_LONG_TAG = re.compile(rb"[ \t]*=[A-Za-z]\w{3,39}[ \t]")
 _STRUCTURE = bytes.maketrans(b"\x1d\x1e\x1f", b"   ")
 _LEADERS = (b"LDR", b"000")
 # A longer file was written by a program, and programs end their last line.
@@ -75,7 +80,8 @@ def read_numbers(chunks: Iterable[bytes]) -> Iterator[FlatRecord | Damaged]:
     """A deleted record for each line of a list of record numbers."""
     for number, line, _ in _lines(chunks):
         if match := NUMBER_LINE.match(line):
-            yield deletion(match[1].decode())
+            named = match[1].decode()
+            yield deletion(named, alias=named if is_system_number(named) else "")
         elif number > 1:  # The first may be a heading.
             yield Damaged(f"line {number}", "it is not a record number")
 
@@ -105,7 +111,13 @@ def _records(
             yield record
         except BadRecord as error:
             reason = "the file seems cut off here. Copy it again, or end its last line."
-            yield Damaged(position, str(error) if block.ended else reason, not block.ended)
+            reason = str(error) if block.ended else reason
+            yield Damaged(position, reason, not block.ended, _number_in(block))
+
+
+def _number_in(block: _Block) -> str:
+    found = next(filter(None, map(_NUMBER_FIELD.match, block.lines)), None)
+    return found[1].decode() if found else ""
 
 
 def _stops_short(record: FlatRecord) -> bool:
@@ -121,7 +133,7 @@ def _mrk_blocks(chunks: Iterable[bytes]) -> Iterator[_Block]:
     block: _Block | None = None
     previous_number, previous_tag = 0, b""
     for number, line, ended in _lines(chunks):
-        if line.startswith(b"#"):
+        if line.startswith(b"#") or (_LONG_TAG.match(line) and line.lstrip()[1:4] != b"LDR"):
             previous_number += 1
             continue
         tag = match[1].upper() if (match := MRK_LINE.match(line)) else b""
@@ -216,10 +228,13 @@ def _aleph_record(lines: list[bytes], decoder: MarcDecoder) -> FlatRecord:
         tags.remove("LDR")
     elif "DEL" not in tags:
         raise BadRecord("its LDR line is missing")
+    system_number, numbering = lines[0][:9].decode(), Numbering.OWN
     if "001" not in tags:
         tags.insert(0, "001")
-        fields.insert(0, lines[0][:9].decode())
+        fields.insert(0, system_number)
+        numbering = Numbering.LIKELY
     record = mended(leader, tags, fields)
+    record.alias, record.numbering = system_number, numbering
     if "DEL" in tags:
         record.leader = f"{record.leader[:5]}d{record.leader[6:]}"
     return record

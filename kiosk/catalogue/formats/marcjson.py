@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from kiosk.catalogue.formats.encodings import decode_text
+from kiosk.catalogue.formats.encodings import decode_text, with_references_resolved
 from kiosk.catalogue.formats.limits import RECORD_BYTES, TOO_LARGE
 from kiosk.catalogue.formats.pieces import cut_before
 from kiosk.catalogue.formats.record import (
@@ -19,12 +19,14 @@ from kiosk.catalogue.formats.record import (
     NotACatalogue,
     cut_off,
     data_field,
+    is_local_tag,
     mended,
     plain,
 )
 from kiosk.text import one_line
 
 _KEY = re.compile(rb'"(?:leader|fields)"\s{0,100}:')
+_NUMBER = re.compile(rb'"001"\s{0,100}:\s{0,100}"([^"]{1,100})"')
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 # A whole file ends in a whole line that is not indented.
 _LAST_LINE = re.compile(rb"(?:\A|\n)\S[^\n]*+\n\s*+\Z")
@@ -53,7 +55,9 @@ def read(chunks: Iterable[bytes]) -> Iterator[FlatRecord | Damaged]:
         except BadRecord as error:
             if not (has_leader or is_marc):
                 raise NotACatalogue("it is JSON without MARC records") from error
-            damaged, balanced = Damaged(f"record {number} (line {line})", str(error)), False
+            legible = decode_text(found[1]) if (found := _NUMBER.search(last)) else ""
+            damaged = Damaged(f"record {number} (line {line})", str(error), number=legible)
+            balanced = False
         line += last.count(b"\n")
     if not number:
         _check_empty(opening)
@@ -63,6 +67,12 @@ def read(chunks: Iterable[bytes]) -> Iterator[FlatRecord | Damaged]:
         # A cut can fall just after a bracket. Then the last record opens more than it closes.
         is_cut = depth + _depth(decode_text(last)) > 0 and not _LAST_LINE.search(last)
         yield cut_off(damaged.position) if is_cut else damaged
+
+
+def has_one_root(head: bytes) -> bool:
+    """Whether an array or object goes round all the records of the stream that starts so."""
+    key = _KEY.search(head)
+    return not key or _depth(decode_text(head[: key.start()])) > 1
 
 
 def _parts(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -110,8 +120,9 @@ def _flatten(value: Any) -> FlatRecord:
                 field = data_field(plain(indicators), ((_code(c), _text(v)) for c, v in parts))
             else:
                 field = plain(_text(content))
-            tags.append(tag)
-            fields.append(field)
+            if len(tag) == 3 or not is_local_tag(tag):
+                tags.append(tag)
+                fields.append(with_references_resolved(field))
         leader = plain(value.get("leader", ""))
         "".join([leader, *tags, *fields]).encode()  # JSON can spell half a character.
     except (KeyError, TypeError, ValueError, AttributeError) as error:

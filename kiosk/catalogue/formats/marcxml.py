@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from kiosk.catalogue.formats.encodings import decode_text
+from kiosk.catalogue.formats.encodings import decode_text, with_references_resolved
 from kiosk.catalogue.formats.limits import RECORD_BYTES, TOO_LARGE
 from kiosk.catalogue.formats.pieces import cut_before
 from kiosk.catalogue.formats.record import (
@@ -20,8 +20,10 @@ from kiosk.catalogue.formats.record import (
     FlatRecord,
     LimitExceeded,
     NotACatalogue,
+    Numbering,
     cut_off,
     deletion,
+    is_local_tag,
     mended,
 )
 
@@ -38,6 +40,8 @@ _ERROR = re.compile(
 _ROOT = re.compile(rb"<(%s)([A-Za-z_][\w.-]*+)[^<>]*?(/?)>" % _PREFIX)
 _ENCODING = re.compile(rb"<\?xml[^<>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,40})")
 _CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]|&#(?:x0*1?[0-9a-fA-F]|0*(?:[12]?\d|3[01]));")
+_HEADER = re.compile(rb"<%sheader[\s>]" % _PREFIX)
+_NUMBER = re.compile(rb"""tag\s*=\s*["']001["'][^<>]{0,100}>([^<>]{1,100})<""")
 _MAY_BE_EMPTY = (b"collection", b"records", b"OAI-PMH", b"searchRetrieveResponse")
 
 
@@ -47,6 +51,12 @@ def read(chunks: Iterable[bytes]) -> Iterator[FlatRecord | Damaged]:
     for piece in cut_before(_without_comments(chunks), _START):
         yield from document.read(piece)
     yield from document.finish()
+
+
+def has_one_root(head: bytes) -> bool:
+    """Whether an element goes round all the records of the stream that starts so."""
+    root = _ROOT.search(next(_without_comments([head])))
+    return bool(root and root[2] != b"record")
 
 
 class _Document:
@@ -59,6 +69,7 @@ class _Document:
         self.unclosed: Damaged | None = None
         self.has_payload = False
         self.deleted = False
+        self.identifier = ""
 
     def read(self, piece: bytes) -> Iterator[FlatRecord | Damaged]:
         if not self.root:
@@ -69,15 +80,17 @@ class _Document:
         if not _MARC.search(piece):
             yield from self._envelope(piece)
         elif not _START.match(piece):
-            yield Damaged(self._next(), "its <record> tag is broken")
+            yield self._damaged("its <record> tag is broken", piece)
         elif len(piece) > RECORD_BYTES:
-            yield Damaged(self._next(), TOO_LARGE)
+            yield self._damaged(TOO_LARGE, piece)
         elif end := _END.search(piece):
             yield from self._record(decode_text(piece[: end.end()], self.encoding))
             if _MARC.search(piece, end.end()):
-                yield Damaged(self._next(piece[: end.end()]), "its <record> tag is broken")
+                position = self._next(piece[: end.end()])
+                number = _number_in(piece[end.end() :])
+                yield Damaged(position, "its <record> tag is broken", number=number)
         else:
-            self.unclosed = Damaged(self._next(), "it has no </record>")
+            self.unclosed = self._damaged("it has no </record>", piece)
         self.line += piece.count(b"\n")
         self.last = piece
 
@@ -108,30 +121,42 @@ class _Document:
         line = self.line + passed.count(b"\n")
         return f"record {self.number} (line {line})"
 
+    def _damaged(self, reason: str, piece: bytes) -> Damaged:
+        self.deleted, self.identifier = False, ""
+        return Damaged(self._next(), reason, number=_number_in(piece))
+
     def _record(self, text: str) -> Iterator[FlatRecord | Damaged]:
         position = self._next()
         try:
             record = _flatten(_parse(text))
         except BadRecord as error:
-            yield Damaged(position, str(error))
+            yield Damaged(position, str(error), number=_number_in(text.encode(errors="replace")))
         else:
-            yield deletion(record.first("001"), record.first("005")) if self.deleted else record
-        self.deleted = False
+            if self.deleted:
+                record = deletion(record.first("001"), record.first("005"))
+            record.alias = self.identifier
+            yield record
+        self.deleted, self.identifier = False, ""
 
     def _envelope(self, piece: bytes) -> Iterator[FlatRecord | Damaged]:
         has_payload = bool(_PAYLOAD.search(piece))
         self.has_payload |= has_payload
         self.deleted = bool(_DELETED.search(piece))
+        self.identifier = _text_of(b"identifier", piece) if _HEADER.search(piece) else ""
         if self.deleted and (not has_payload or _END.search(piece)):
-            self.deleted = False
-            identifier = _text_of(b"identifier", piece).rpartition(":")[2]
+            identifier, self.deleted, self.identifier = self.identifier, False, ""
             if identifier and _END.search(piece):
                 self.number += 1
-                yield deletion(identifier, _text_of(b"datestamp", piece))
+                number, day = identifier.rpartition(":")[2], _text_of(b"datestamp", piece)
+                yield deletion(number, day, identifier, Numbering.GUESSED)
             else:
                 self.unclosed = Damaged(self._next(), "its OAI header is broken")
         elif _ESCAPED.search(piece):  # SRU's recordPacking=string
             yield from self._record(_text_of(b"recordData", piece, self.encoding))
+
+
+def _number_in(piece: bytes) -> str:
+    return decode_text(match[1]).strip() if (match := _NUMBER.search(piece)) else ""
 
 
 def _text_of(name: bytes, piece: bytes, encoding: str = "") -> str:
@@ -173,10 +198,11 @@ def _flatten(record: Element) -> FlatRecord:
                 leader = element.text or ""
             continue
         tag = element.get("tag", "")
-        if len(tag) != 3:
+        if len(tag) == 3:
+            tags.append(tag)
+            fields.append(with_references_resolved(field))
+        elif not is_local_tag(tag):
             raise BadRecord("a field has no tag of three characters")
-        tags.append(tag)
-        fields.append(field)
     if not tags:
         raise BadRecord("it has no fields")
     return mended(leader, tags, fields)

@@ -1,8 +1,10 @@
 """What every reader yields: a record with its subfields not yet parsed, or news of damage."""
 
+import dataclasses
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import pymarc
 
@@ -33,11 +35,15 @@ class BadRecord(Exception):
 
 @dataclass(frozen=True)
 class Damaged:
-    """A record that could not be read. With `cut_off`, the input ended before it should have."""
+    """A record that could not be read. With `cut_off`, the input ended before it should have.
+
+    `number` is its 001, if that is still legible.
+    """
 
     position: str
     reason: str
     cut_off: bool = False
+    number: str = dataclasses.field(default="", compare=False)
 
     def __str__(self) -> str:
         return one_line(f"{self.position}: {self.reason}")
@@ -48,17 +54,32 @@ def cut_off(position: str) -> Damaged:
     return Damaged(position, "the file is cut off here. Copy or download it again.", cut_off=True)
 
 
+class Numbering(Enum):
+    """How far a record's 001 can be trusted."""
+
+    OWN = auto()
+    # Made from its alias, as its catalogue usually does.
+    LIKELY = auto()
+    # The end of an OAI identifier, which may as well be another record's number.
+    GUESSED = auto()
+
+
 @dataclass(slots=True)
 class FlatRecord:
     """A record with each field as one string, laid out as in ISO 2709.
 
     That is two indicators, then 0x1F and a code before each subfield. Making pymarc's objects
     takes longer than the whole of an import, so that waits until a book is scanned.
+
+    `alias` is the name that the file has for it: an OAI identifier or an Aleph system number.
+    A deletion may give nothing else.
     """
 
     leader: str
     tags: Sequence[str]
     fields: Sequence[str]
+    alias: str = dataclasses.field(default="", compare=False)
+    numbering: Numbering = dataclasses.field(default=Numbering.OWN, compare=False)
 
     @classmethod
     def of(cls, leader: str, fields: Iterable[tuple[str, str]]) -> "FlatRecord":
@@ -87,14 +108,26 @@ class FlatRecord:
         return record
 
 
-def deletion(record_id: str, stamp: str = "") -> FlatRecord:
+def deletion(
+    record_id: str, stamp: str = "", alias: str = "", numbering: Numbering = Numbering.OWN
+) -> FlatRecord:
     """A record that says only that `record_id` was deleted, and when if that is known."""
-    return FlatRecord(DELETED_LEADER, ("001", "005"), (record_id, stamp))
+    return FlatRecord(DELETED_LEADER, ("001", "005"), (record_id, stamp), alias, numbering)
 
 
 def is_control(tag: str) -> bool:
     """Whether fields with this tag are plain text, without indicators or subfields."""
     return tag < "010" and tag.isdigit()
+
+
+def is_local_tag(tag: str) -> bool:
+    """Whether a tag that MARC has no room for is a system's own, like Alma's INST, or damage."""
+    return bool(re.fullmatch(r"[A-Za-z][\w.-]{0,39}|9\d\d\w{1,5}", tag))
+
+
+def is_system_number(alias: str) -> bool:
+    """Whether this is how Aleph writes its own number for a record."""
+    return len(alias) == 9 and alias.isdecimal()
 
 
 def subfields(field: str, code: str) -> list[str]:

@@ -52,6 +52,9 @@ def command(context: Context, files: tuple[Path, ...], tags: str, as_json: bool)
 def _import(catalogue: Catalogue, files: tuple[Path, ...], origin: Origin) -> tuple[Counts, bool]:
     if news := catalogue.recover():
         warn(news)
+    if catalogue.info().upgrading:
+        with progress_bar("upgrading the cache") as advance:
+            catalogue.upgrade(advance)
     total, complete = Counts(), True
     for file in files:
         importer = Importer(catalogue, origin)
@@ -67,6 +70,11 @@ def _import(catalogue: Catalogue, files: tuple[Path, ...], origin: Origin) -> tu
             kind, advice = ("MARC 21", "without") if origin.winob else ("WINOB", "with")
             warn(f"{file}: skipped {count} {kind} records. Import it {advice} --format winob.")
             complete = False
+        if count := importer.counts.clashes:
+            warn(
+                f"{file}: {count} records have a number that another book has too "
+                f"({', '.join(importer.clashing)}). Both books are kept."
+            )
         total += importer.counts
     return total, complete
 
