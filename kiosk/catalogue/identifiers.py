@@ -10,7 +10,9 @@ from kiosk.catalogue.winob import to_marc21
 from kiosk.standard.check_digits import ean_sum, from_isbn10
 
 _NUMBER = re.compile(r"(?:[Mm][- ]?)?[0-9](?:[- .‐-―−\xa0\xad]{0,2}[0-9Xx]){7,}")
-_PREFIX = re.compile(r"(?:ISBN|ISMN|EAN)[- ]?1[03](?=[ :])", re.IGNORECASE)
+_PREFIX = re.compile(r"(?:ISBN|ISMN|EAN)(?:[- ]?1[03](?=[ :]))?", re.IGNORECASE)
+_STARTS_WITH_NUMBER = re.compile(rf"\W*(?={_NUMBER.pattern})")
+_REMARK = re.compile(r"[(\[][^)\]]*|\b(?:bij|zie|vervangt|see|with|replaces)\b[^;,]*")
 _NOT_DIGIT = re.compile("[^0-9XM]")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MOST_WORDS = 6
@@ -91,11 +93,20 @@ def _codes(text: str, is_isbn: bool, misprints: bool = False) -> list[str]:
     if number.isascii() and number.isalnum() and (code := _thirteen(number, is_isbn)):
         return [code]
     codes: list[str] = []
-    for match in _NUMBER.finditer(_PREFIX.sub(" ", text[:_MOST_CHARACTERS])):
+    for match in _NUMBER.finditer(_own_numbers(text[:_MOST_CHARACTERS])):
         words = [_NOT_DIGIT.sub("", word) for word in match[0].upper().split()]
         sound = list(_sound_numbers(words, is_isbn))
         codes += _misprinted(words, is_isbn) if misprints and not sound else sound
     return codes
+
+
+def _own_numbers(text: str) -> str:
+    """The text without its remarks, where a number is another book's: "... (bij 978...)"."""
+    text = _PREFIX.sub(" ", text)
+    if not _STARTS_WITH_NUMBER.match(text):
+        text = _BRACKETED.sub(";", text)
+    start = _STARTS_WITH_NUMBER.match(text)
+    return _REMARK.sub(";", text[start.end() :]) if start else ""
 
 
 def _sound_numbers(words: list[str], is_isbn: bool) -> Iterator[str]:
@@ -176,5 +187,5 @@ def _notes(group: list[str], code: str, is_isbn: bool) -> Iterator[str]:
         else:
             pieces = _BRACKETED.split(part[1:_MOST_CHARACTERS])
             for before, note in zip(pieces[::2], pieces[1::2], strict=False):
-                if code in _codes(before, is_isbn, misprints=True)[-2:]:
+                if code in _codes(before, is_isbn, misprints=True):
                     yield note
