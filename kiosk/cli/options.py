@@ -6,16 +6,17 @@ from typing import Any, TypeVar
 
 import click
 
+from kiosk.cli.context import warn
 from kiosk.errors import UsageError
 from kiosk.settings import DEFAULT_PROFILE
 from kiosk.standard.by_hand import SHORTHANDS
-from kiosk.standard.label import ROLES
+from kiosk.standard.label import ALL_ROLES, LabelType
 from kiosk.station.printing.order import MAX_COPIES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 FIELDS_HELP = "\b\nFields:\n" + "\n".join(
-    f"  {name:10} {meaning}" for name, meaning in {**ROLES, **SHORTHANDS}.items()
+    f"  {name:10} {meaning}" for name, meaning in {**ALL_ROLES, **SHORTHANDS}.items()
 )
 
 profile_option = click.option(
@@ -45,10 +46,16 @@ def edition_options(command: F) -> F:
 
 def typed_fields(arguments: Iterable[str]) -> dict[str, str]:
     """FIELD=VALUE arguments by field."""
-    fields = {}
+    fields: dict[str, str] = {}
     for argument in arguments:
         name, equals, value = argument.partition("=")
         if not equals:
             raise UsageError(f"Write {argument!r} as FIELD=VALUE, such as signature=MILL.")
-        fields[name.strip().lower()] = value
+        if fields.setdefault(name.strip().lower(), value) != value:
+            raise UsageError(f"The {name.strip().lower()} is given twice. Give it once.")
     return fields
+
+
+def note_first_letter(kind: LabelType, typed: dict[str, str]) -> None:
+    if "letter" in kind.letters and len(typed.get("signature", "").strip()) > 1:
+        warn(f"{kind.name} has room for the first letter of the signature only.")

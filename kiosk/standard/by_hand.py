@@ -22,7 +22,7 @@ from kiosk.standard.youth import (
     FIRST_READERS,
     avi_level,
 )
-from kiosk.text import nearest, one_line
+from kiosk.text import hint, one_line
 
 MAX_TEXT = 80
 
@@ -63,12 +63,12 @@ _FORMS = {
         f"one of {', '.join(COLOUR_NAMES)}, or R,G,B",
     ),
 }
-_ZIZO_TYPES = (types.KLEUTER_LONG, types.KLEUTER_SHORT, types.JN_LYING, types.JN_STANDING)
+_ZIZO_TYPES = (*types.KLEUTER, *types.YOUTH_NONFICTION)
 # The types with a genre and a top line in capitals, and the lists that their genre may be in.
 _GENRE_LISTS = {
     types.VF: ("vge",),
     types.JF: ("jge",),
-    **dict.fromkeys((types.COMIC, types.FILM, types.MEDIA), ("vge", "jge")),
+    **dict.fromkeys(types.OTHER_MATERIALS, ("vge", "jge")),
 }
 
 FindZizo = Callable[[str], Field | None]
@@ -124,10 +124,16 @@ def filled(kind: LabelType, typed: Mapping[str, str], find_zizo: FindZizo) -> di
     return values
 
 
-def make_label(kind: LabelType, typed: Mapping[str, str], find_zizo: FindZizo) -> Label:
-    """A whole label. A SISO label takes its size from whether it has a country or "about"."""
-    is_siso = kind in (types.SISO_LONG, types.SISO_SHORT)
-    values = filled(types.SISO_LONG if is_siso else kind, typed, find_zizo)
+def make_label(
+    kind: LabelType, typed: Mapping[str, str], find_zizo: FindZizo, start: Label | None = None
+) -> Label:
+    """A whole label, from `start` if there is one.
+
+    A SISO label takes its size from whether it has a country or "about".
+    """
+    is_siso = kind in types.SISO
+    values = dict(start.values) if start else {}
+    values |= filled(types.SISO_LONG if is_siso else kind, typed, find_zizo)
     label = siso_label(**values) if is_siso else Label.of(kind, **values)
     if label.unfilled:
         raise UsageError("This ZIZO code leaves the rug to you. Give the rug.")
@@ -184,10 +190,12 @@ def _zizo(
             f"Check the code, or give the {name} yourself."
         )
     if kind is types.ZIZO:
-        return dict(zizo_label(field).values) if field else {"icon": checked("icon", code[:2])}
+        if field is None:
+            return {"icon": checked("icon", code[:2])}
+        return dict(zizo_label(field).values)
     return {"icon": checked("icon", code), "wording": youth_wording(field) if field else ""}
 
 
 def _unknown(what: str, name: str, known: Iterable[str]) -> UsageError:
     name = name[:MAX_TEXT]
-    return UsageError(f"There is no {what} {name!r}. Did you mean {nearest(name, known)!r}?")
+    return UsageError(f"There is no {what} {name!r}. {hint(name, dict.fromkeys(known))}")

@@ -79,6 +79,13 @@ COMIC = _type("STRIP 2*4", **JF.letters)
 FILM = _type("FILM 2*4", **JF.letters)
 MEDIA = _type("MEDIA 2*4", **JF.letters)
 
+FICTION = (VF, JF)
+SISO = (SISO_LONG, SISO_SHORT)
+AVI = (AVI_OLD, AVI_NEW)
+KLEUTER = (KLEUTER_LONG, KLEUTER_SHORT)
+YOUTH_NONFICTION = (JN_LYING, JN_STANDING)
+OTHER_MATERIALS = (COMIC, FILM, MEDIA)
+
 TYPES = {
     kind.name: kind
     for kind in (
@@ -95,7 +102,7 @@ TYPES = {
         JN_STANDING,
     )
 }
-ALL_TYPES = {**TYPES, **{kind.name: kind for kind in (COMIC, FILM, MEDIA)}}
+ALL_TYPES = {**TYPES, **{kind.name: kind for kind in OTHER_MATERIALS}}
 
 
 def is_manual(text: str) -> bool:

@@ -57,19 +57,20 @@ def is_tangible(book: Book) -> bool:
     return not _INTANGIBLE.match(book.material)
 
 
-def material_label(book: Book, genre: Genre | None) -> Label:
+def material_label(book: Book, genre: Genre | None, kind: LabelType | None = None) -> Label:
     """The pictogram tells the material, and the wording its genre or else the material again."""
     material = material_of(book)
-    is_comic = material.type is types.COMIC
+    kind = kind or material.type
+    is_comic = kind is types.COMIC
     series = book.series if is_comic else book.marked_series
     return Label.of(
-        material.type,
+        kind,
         # The language of a film or a game is not the one that it is shelved by.
         top=top_line(book) if is_comic else "",
         icon=material.icon,
         wording=genre.wording if genre else book.material.lower(),
         part=numeral(text(series, "v") or book.first("245", "n")),
-        signature=signature(book, kind=material.type),
+        signature=signature(book, kind=kind),
         colour=age_colour(book),
     )
 

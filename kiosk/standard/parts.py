@@ -1,9 +1,8 @@
 """The part: a book's number in its series or set, as a plain numeral."""
 
 import re
+from collections.abc import Iterable
 
-from kiosk.standard.barcode import BadCode, parse_code
-from kiosk.standard.record import Book
 from kiosk.text import one_line
 
 _PART_WORD = (
@@ -43,22 +42,10 @@ def numeral(text: str) -> str:
     return _number(_TRAILING_WORD.sub("", _LEADING_WORD.sub("", bare))) or bare
 
 
-def volume_of(book: Book, code: str) -> str:
-    """The number of the volume that this ISBN is for, by a note such as "dl. 2" in its 020."""
-    for field in book.fields("020"):
-        for value in field.get_subfields("a", "z"):
-            number, _, qualifier = value.partition("(")
-            notes = " ; ".join([*field.get_subfields("9", "q"), qualifier])
-            if (note := _VOLUME_NOTE.search(notes)) and _is_code(number, code):
-                return _number(note[1])
-    return ""
-
-
-def _is_code(number: str, code: str) -> bool:
-    try:
-        return parse_code(number.strip(" :;")) == code
-    except BadCode:
-        return False
+def volume_in(notes: Iterable[str]) -> str:
+    """The number that a note such as "dl. 2" gives an ISBN. That of a whole set has none."""
+    numbers = [_number(found) for note in notes for found in _VOLUME_NOTE.findall(note)]
+    return numbers[0] if len(set(numbers)) == 1 and numbers[0].isalnum() else ""
 
 
 def _number(text: str) -> str:

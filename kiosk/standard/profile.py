@@ -10,25 +10,24 @@ from kiosk.standard.genres import GENRES, genres_worded
 from kiosk.standard.label import ALL_ROLES, LabelType, is_manual
 from kiosk.standard.materials import WORDINGS
 from kiosk.standard.youth import FIRST_READERS
-from kiosk.text import nearest, one_line
+from kiosk.text import hint, one_line
 
 SIGNATURE_LENGTHS = range(3, 7)
 MAX_LOCATION = 24
 MAX_WORDING = 40
 
-_YOUTH_NONFICTION = (types.JN_LYING, types.JN_STANDING)
 # For each setting and value, the types that it rules out.
 _PASSED_OVER = {
-    ("nonfiction", "zizo"): (types.SISO_LONG, types.SISO_SHORT),
+    ("nonfiction", "zizo"): types.SISO,
     ("nonfiction", "siso"): (types.ZIZO,),
     ("avi", "nieuw"): (types.AVI_OLD,),
     ("avi", "oud"): (types.AVI_NEW,),
     ("kleuter", "2*9"): (types.KLEUTER_SHORT,),
     ("kleuter", "2*4"): (types.KLEUTER_LONG,),
-    ("kleuter", "fictie"): (types.KLEUTER_LONG, types.KLEUTER_SHORT),
+    ("kleuter", "fictie"): types.KLEUTER,
     ("youth_nonfiction", "staand"): (types.JN_LYING,),
     ("youth_nonfiction", "liggend"): (types.JN_STANDING,),
-    ("youth_nonfiction", "siso"): _YOUTH_NONFICTION,
+    ("youth_nonfiction", "siso"): types.YOUTH_NONFICTION,
 }
 _OTHER_WORDINGS = (FIRST_READERS, *WORDINGS)
 
@@ -58,8 +57,7 @@ class Profile:
     def __post_init__(self) -> None:
         for role in self.omit:
             if role not in ALL_ROLES:
-                meant = nearest(role, ALL_ROLES)
-                raise ValueError(f"omit has no field {role!r}. Did you mean {meant!r}?")
+                raise ValueError(f"omit has no field {role!r}. {hint(role, ALL_ROLES)}")
         if self.signature_length not in SIGNATURE_LENGTHS:
             raise ValueError("signature_length must be 3, 4, 5 or 6.")
         _check_text("location", self.location, MAX_LOCATION)
@@ -76,8 +74,10 @@ class Profile:
                     'such as "BG1003": the name of its file without the ending.'
                 )
 
-    def prefers(self, kind: LabelType) -> bool:
+    def prefers(self, kind: LabelType, youth: bool = False) -> bool:
         """False for a type that this library uses only when the record offers no other."""
+        if youth and kind in types.SISO and self.youth_nonfiction == "siso":
+            return True
         return not any(
             kind in kinds and getattr(self, setting) == value
             for (setting, value), kinds in _PASSED_OVER.items()
@@ -95,8 +95,8 @@ def _check_genres(setting: str, table: Mapping[str, str]) -> None:
     for name in table:
         wordings = standard_wordings(name)
         if not wordings:
-            meant = nearest(name, [*(genre.wording for genre in GENRES), *_OTHER_WORDINGS])
-            raise ValueError(f"{setting} has no genre {name!r}. Did you mean {meant!r}?")
+            known = dict.fromkeys((*(genre.wording for genre in GENRES), *_OTHER_WORDINGS))
+            raise ValueError(f"{setting} has no genre {name!r}. {hint(name, known)}")
         for wording in wordings:
             if taken.setdefault(wording, name) != name:
                 raise ValueError(f"{setting} has both {taken[wording]!r} and {name!r}. Keep one.")

@@ -130,6 +130,10 @@ class Book:
         return next((group for value, group in AUDIENCES.items() if value in given), "")
 
     @property
+    def is_youth(self) -> bool:
+        return self.audience not in ("", ADULT)
+
+    @property
     def genre_fields(self) -> list[Field]:
         return [field for field in self.fields("650") if is_genre(field)]
 

@@ -1,28 +1,41 @@
-"""From a barcode to its label: catalogue, rules, profile and corrections, in that order."""
+"""From a barcode to its label: item, catalogue, rules, house rules and corrections, in order."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import functools
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+from kiosk.catalogue.identifiers import identifiers
+from kiosk.catalogue.items import Item, Items
 from kiosk.catalogue.sources.lookups import look_up
-from kiosk.catalogue.store import Catalogue, Match
+from kiosk.catalogue.store import Catalogue, CatalogueDamaged, Match
 from kiosk.messages import Message
 from kiosk.settings import DEFAULT_PROFILE, Settings
-from kiosk.standard.barcode import BadCode, compact, parse_code
-from kiosk.standard.derive import derive, why_no_label
-from kiosk.standard.label import TYPES, Label
-from kiosk.standard.profile import Profile
-from kiosk.standard.provenance import derived_from
+from kiosk.standard import label as types
+from kiosk.standard.barcode import Code, read_code
+from kiosk.standard.known import known_label
+from kiosk.standard.label import Label, LabelType
 from kiosk.standard.record import Book
-from kiosk.standard.stored import stored_labels
-from kiosk.station.corrections.store import TYPE_FIELD, Correction, Corrections, author_key
-from kiosk.station.resolution import Edition, Resolution
+from kiosk.station import editions
+from kiosk.station.choosing import decide, settled
+from kiosk.station.corrections.belonging import Shelf, own_corrections, same_number, volume_of
+from kiosk.station.corrections.store import Corrections, author_keys, bound_key
+from kiosk.station.resolution import RECORD_PREFIX, Edition, Resolution
+
+__all__ = ["LOOK_UP_SECONDS", "Resolver", "settled"]
 
 # Longer than at the station: a command must first start the process that asks.
 LOOK_UP_SECONDS = 5
-# Reasons for no label that do not rule out a record being the book in the operator's hand.
-_STILL_A_BOOK = ("precat", "no_audience", "no_shelf", "no_material")
+
+
+@dataclass(frozen=True)
+class Found:
+    """The records behind a scan. `code` is the book's number, as far as it is known."""
+
+    scan: Code
+    code: str
+    matches: list[Match]
+    item: Item | None = None
 
 
 class Resolver:
@@ -31,6 +44,7 @@ class Resolver:
     def __init__(self, data_dir: Path, settings: Settings) -> None:
         self.settings = settings
         self.corrections = Corrections(data_dir)
+        self.items = Items(data_dir)
         self.catalogue = Catalogue(data_dir)
 
     def __enter__(self) -> Self:
@@ -41,136 +55,162 @@ class Resolver:
 
     def close(self) -> None:
         self.catalogue.close()
+        self.items.close()
         self.corrections.close()
 
     def resolve(
         self, text: str, profile: str = DEFAULT_PROFILE, year: str = "", record: str = ""
     ) -> Resolution:
-        """The label for a code. `record` picks an edition; `year` does so only where needed."""
-        choices = self.settings.profile(profile)
-        try:
-            code, bad = parse_code(text), None
-        except BadCode as error:
-            code, bad = compact(text), error.message
-        if made := self._made_by_hand(code, profile):
-            return Resolution("ready", code, (made,), title=made.title)
-        if bad:
-            return Resolution("invalid", code, reason=bad)
-        everything = self.catalogue.find(code)
-        matches = [m for m in everything if not record or Book(m.record).id == record]
-        if not matches:
-            return Resolution("not_found", code, reason=Message("not_found", code=code))
-        known = {Book(match.record).id for match in everything}
-        renumbered = [c for c in self.corrections.for_code(code, profile) if c.key not in known]
-        editions, unlabelled = [], []
-        for match in matches:
-            if edition := _catalogued(match, choices):
-                editions.append(self._corrected(edition, profile, renumbered * match.exact))
-            else:
-                unlabelled.append(Book(match.record))
-        return _decide(code, editions, unlabelled, year)
+        """The label for a scan, or for a `record_code`.
+
+        `record` picks an edition; `year` does so only where needed.
+        """
+        self.settings.profile(profile)
+        scan, item = read_code(text), self.items.find(text)
+        resolution = self._by_hand(text, scan, item, profile) or self._catalogued(
+            self._find(text, scan, item), profile, year, record
+        )
+        return replace(resolution, text=text, item=item.barcode if item else resolution.item)
 
     def resolve_or_look_up(
         self, text: str, profile: str = DEFAULT_PROFILE, year: str = "", record: str = ""
     ) -> Resolution:
         """As `resolve`, but waits for the look-up sources if the code is unknown."""
         found = self.resolve(text, profile, year, record)
-        unknown = found.status == "not_found" and not record
-        if unknown and look_up(self.catalogue, self.settings.source, found.code, LOOK_UP_SECONDS):
+        code = "" if record else found.to_look_up
+        if code and look_up(self.catalogue, self.settings.source, code, LOOK_UP_SECONDS):
             return self.resolve(text, profile, year)
         return found
 
-    def _made_by_hand(self, code: str, profile: str) -> Edition | None:
-        rows = self.corrections.find("label", code, profile)
-        if not rows:
+    def books(self, text: str) -> list[Book]:
+        """The records behind a scan, whether or not they get a label."""
+        found = self._find(text, read_code(text), self.items.find(text))
+        return [Book(match.record) for match in found.matches]
+
+    def starting_label(self, text: str, kind: LabelType, profile: str = DEFAULT_PROFILE) -> Label:
+        """What the records behind a scan know, and agree on, for a label made by hand."""
+        choices = self.settings.profile(profile)
+        found = self._find(text, read_code(text), self.items.find(text))
+        kind = types.SISO_LONG if kind in types.SISO else kind
+        books = [Book(match.record) for match in found.matches]
+        labels = [known_label(book, kind, choices, volume_of(book, found.code)) for book in books]
+        agreed = set.intersection(*(set(label.values) for label in labels)) if labels else set()
+        return Label.of(kind, **dict(agreed))
+
+    def shelf(self, profile: str) -> Shelf:
+        """The catalogue as corrections see it; for one question, since it keeps its answers."""
+        choices = self.settings.profile(profile)
+        return Shelf(
+            functools.cache(lambda code: [Book(m.record) for m in self.catalogue.find(code)]),
+            lambda number: [Book(match.record) for match in self.catalogue.records(number)],
+            lambda book: (e := editions.edition_of(book.record, choices)) and e.label,
+        )
+
+    def _find(self, text: str, scan: Code, item: Item | None) -> Found:
+        if item:
+            return Found(scan, item.code or item.barcode, self._of_item(item), item)
+        if text.startswith(RECORD_PREFIX):
+            return Found(scan, text, self.catalogue.records(text.removeprefix(RECORD_PREFIX)))
+        # Anything but a book's number can still be one as a publisher misprinted it.
+        codes = dict.fromkeys((scan.value, scan.printed))
+        matches = next(filter(None, map(self.catalogue.find, codes)), [])
+        return Found(scan, scan.value, matches)
+
+    def _of_item(self, item: Item) -> list[Match]:
+        """Its record number may be another system's, so an ISBN counts for more."""
+        carriers = self.catalogue.find(item.code) if item.code else []
+        if not item.record:
+            return carriers
+        if carriers:
+            return [m for m in carriers if same_number(Book(m.record).id, item.record)] or carriers
+        numbered = self.catalogue.records(item.record)
+        return [match for match in numbered if not (item.code and identifiers(match.record))]
+
+    def _by_hand(self, text: str, scan: Code, item: Item | None, profile: str) -> Resolution | None:
+        keys = (item.barcode, item.code) if item else (scan.value,)
+        for key in filter(None, dict.fromkeys((scan.printed, bound_key(scan), *keys))):
+            if rows := self.corrections.find("label", key, profile):
+                break
+        else:
             return None
-        values = {row.field: row.value for row in rows if row.profile == rows[-1].profile}
-        label = Label.of(TYPES[values.pop(TYPE_FIELD)], **values)
-        sources = {role: "made by hand" for role, _ in label.values}
-        return Edition(label, "local", title=rows[-1].name, sources=sources)
+        choices = self.settings.profile(profile)
+        rows = [row for row in rows if row.profile == rows[-1].profile]
+        edition = editions.made_by_hand(rows, choices)
+        kind = edition.label.type
+        is_borrowed = profile != DEFAULT_PROFILE and rows[0].profile != profile
+        is_usual = choices.prefers(kind) or (
+            kind in types.SISO and choices.prefers(kind, youth=True)
+        )
+        edition = edition.judged(
+            hidden=self._hidden_by(edition, text, profile),
+            is_price=scan.is_price and not item and key == scan.value,
+            is_borrowed_item=bool(item and item.doubtful and key == item.code),
+            other_type=kind.name if is_borrowed and not is_usual else "",
+        )
+        edition = editions.located(edition, item.location if item else "", choices)
+        return Resolution("ready", key, (edition,), title=edition.title)
 
-    def _corrected(self, edition: Edition, profile: str, renumbered: list[Correction]) -> Edition:
-        """Later corrections win: the surname's rule, the full name's, then the title's own."""
-        find, name = self.corrections.find, author_key(edition.author)
-        label, sources, origin = edition.label, dict(edition.sources), edition.origin
-        omitted = self.settings.profile(profile).omit
-        label = label.changed(**dict.fromkeys(omitted, ""))
-        for correction in (
-            *find("author", name.partition(",")[0], profile),
-            *find("author", name, profile),
-            *(each for each in renumbered if each.year == edition.year),
-            *find("title", edition.record, profile),
-        ):
-            role, value = label.type.placed(correction.field, correction.value)
-            if role in label.type.letters and role not in omitted:
-                label, origin = label.changed(**{role: value}), "local"
-                sources[role] = f"the library's correction for this {correction.kind}"
-        return replace(edition, label=label, origin=origin, sources=sources)
+    def _hidden_by(self, made: Edition, text: str, profile: str) -> tuple[Book, ...]:
+        """The records that came after the label was made, and would give another."""
+        try:
+            books = self.books(text)
+        except CatalogueDamaged:
+            return ()
+        label_of = self.shelf(profile).label_of
+        arrived = (book for book in books if book.id not in made.others)
+        return tuple(book for book in arrived if label_of(book) not in (None, made.label))
 
+    def _catalogued(self, found: Found, profile: str, year: str, record: str) -> Resolution:
+        matches = [m for m in found.matches if record in ("", Book(m.record).id, m.ref)]
+        if not matches:
+            return _unknown(found)
+        shelf, labelled, unlabelled = self.shelf(profile), [], []
+        for match in matches:
+            if edition := self._edition(match, found, profile, shelf):
+                labelled.append(edition)
+            else:
+                unlabelled.append(Book(match.record))
+        year = year or (found.item.year if found.item else "")
+        return decide(found.code, labelled, unlabelled, year, self.settings.profile(profile))
 
-def _catalogued(match: Match, profile: Profile) -> Edition | None:
-    book, stored = Book(match.record), stored_labels(match.record)
-    labels = stored or derive(match.record, profile.guess_genre)
-    if not labels:
-        return None
-    label = next((each for each in labels if profile.prefers(each.type)), labels[0])
-    doubts = {
-        Message("derived"): not stored,
-        Message("doubtful_number"): not match.exact,
-        Message("other_type", type=label.type.name): not profile.prefers(label.type),
-    }
-    in_999 = {role: f"999 ${label.type.letters[role]}" for role, _ in label.values}
-    return Edition(
-        label,
-        "stored" if stored else "derived",
-        record=book.id,
-        year=book.edition_year,
-        title=book.title,
-        author=book.author,
-        detail=", ".join(filter(None, (book.material.lower(), book.first("250", "a")))),
-        doubts=tuple(doubt for doubt, applies in doubts.items() if applies),
-        sources=in_999 if stored else derived_from(book, label),
-    )
-
-
-def _decide(code: str, editions: list[Edition], unlabelled: list[Book], year: str) -> Resolution:
-    """Narrow the editions down to one label, or say what is needed to."""
-    rivals = [book for book in unlabelled if why_no_label(book).key in _STILL_A_BOOK]
-    of_that_year = [edition for edition in editions if year and edition.year == year]
-    rivals_of_that_year = [book for book in rivals if year and book.edition_year == year]
-    if not editions or (rivals_of_that_year and not of_that_year):
-        book = (rivals_of_that_year or unlabelled)[0]
-        return Resolution("no_label", code, reason=why_no_label(book), title=book.title)
-    if of_that_year:
-        editions, rivals = of_that_year, rivals_of_that_year
-    if len({edition.label for edition in editions}) > 1:
-        return _question(code, editions, "" if of_that_year else year)
-    best, *others = sorted(editions, key=lambda edition: len(edition.doubts))
-    if rivals:
-        best = replace(best, doubts=(*best.doubts, Message("other_edition")))
-    return settled(code, (best, *others))
-
-
-def settled(code: str, editions: Sequence[Edition]) -> Resolution:
-    """The resolution for editions that share one label."""
-    label, title = editions[0].label, editions[0].title
-    if label.unfilled:
-        reason = Message("needs_input", field=label.unfilled[0])
-        return Resolution("needs_input", code, tuple(editions), reason, title)
-    if not label.values:
-        return Resolution("no_label", code, reason=Message("all_left_off"), title=title)
-    return Resolution("ready", code, tuple(editions), title=title)
+    def _edition(self, match: Match, found: Found, profile: str, shelf: Shelf) -> Edition | None:
+        choices, book, item = self.settings.profile(profile), Book(match.record), found.item
+        edition = editions.edition_of(match.record, choices, found.code)
+        if edition is None:
+            return None
+        edition = editions.located(edition, item.location if item else "", choices)
+        keys = author_keys(book.author) if editions.files_under_author(edition) else []
+        # The later wins: the surname's rule, the full name's, then the title's own.
+        rules = [rule for each in keys for rule in self.corrections.for_authors(each, profile)]
+        own = own_corrections(book, found.code, self.corrections, profile, shelf)
+        edition = editions.corrected(edition, (*rules, *own.corrections), choices)
+        others = [Book(each.record).id for each in found.matches if each is not match]
+        evidence = replace(
+            edition.evidence,
+            is_inexact=not match.exact,
+            is_price=found.scan.is_price and not item,
+            item_code=item.code if item and not identifiers(match.record) else "",
+            is_borrowed_item=bool(item and item.doubtful),
+            lacks_series=match.outdated and editions.wants_series(edition),
+            moved_from=own.moved_from,
+            unplaced=own.unplaced,
+        )
+        # Two catalogues may give one number to two of these.
+        record = match.ref if book.id in others else book.id
+        return replace(edition, record=record, evidence=evidence, others=tuple(others))
 
 
-def _question(code: str, editions: list[Edition], unmatched_year: str) -> Resolution:
-    ordered = tuple(sorted(editions, key=lambda edition: (edition.year, edition.record)))
-    years = list(dict.fromkeys(edition.year or "?" for edition in ordered))
-    title = editions[0].title
-    if unmatched_year:
-        reason = Message("wrong_year", year=unmatched_year)
-    elif len(years) > 1:
-        reason = Message("needs_year", years=", ".join(years))
-        return Resolution("needs_year", code, ordered, reason, title)
-    else:
-        reason = Message("needs_choice", count=len(ordered))
-    return Resolution("needs_choice", code, ordered, reason, title)
+def _unknown(found: Found) -> Resolution:
+    scan, item, code = found.scan, found.item, found.code
+    if code.startswith(RECORD_PREFIX):
+        reason = Message("no_such_record", number=code.removeprefix(RECORD_PREFIX)[:40])
+        return Resolution("not_found", code, reason=reason)
+    if item and not item.code:
+        reason = Message("item_not_found", code=item.barcode, number=item.record)
+        return Resolution("not_found", code, reason=reason, to_look_up=code)
+    if item or found.matches or (scan.kind == "book" and not scan.may_be_item):
+        reason = Message("not_found", code=code)
+        return Resolution("not_found", code, reason=reason, to_look_up=code)
+    reason = scan.problem or Message("not_a_code", code=scan.printed[:24])
+    barcode = scan.printed if scan.kind in ("item", "book") else ""
+    return Resolution("invalid", scan.printed, reason=reason, to_look_up=barcode)

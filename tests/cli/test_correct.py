@@ -11,7 +11,7 @@ CLEAN = (
     "isbn;author;edition;field;value\n"
     f"{shelf.ASKS};;;rug;België\n"
     f"{shelf.REPRINTED};;2005;year;\n"
-    ";Van Dam, Arend;;signature;DAM\n"
+    ";Plaisier, Arend;;signature;DAM\n"
 )
 
 
@@ -38,12 +38,12 @@ def test_set_list_remove(etiket, fields):
 
 
 def test_an_authors_rule_for_one_profile(etiket, fields):
-    etiket("correct", "author", "Van Dam, Arend", "dam", "--profile", "gent")
+    etiket("correct", "author", "Plaisier, Arend", "dam", "--profile", "gent")
     assert (fields(shelf.PLAIN)["f"], fields(shelf.PLAIN, "--profile", "gent")["f"]) == (
         "PLAI",
         "DAM",
     )
-    etiket("correct", "remove", "van dam, arend", "--profile", "gent")
+    etiket("correct", "remove", "plaisier, arend", "--profile", "gent")
     assert fields(shelf.PLAIN, "--profile", "gent")["f"] == "PLAI"
 
 
@@ -83,7 +83,7 @@ def test_an_export_restores_everything_on_a_station_with_no_catalogue_yet(etiket
         CLEAN.replace("\n", "\r\n").encode("cp1252"),
         CLEAN.replace("\n", "\r").encode("utf-8-sig"),
         CLEAN.replace(";", "\t").encode("utf-16"),
-        CLEAN.replace("Van Dam, Arend", '"Van Dam, Arend"').replace(";", ",").encode(),
+        CLEAN.replace("Plaisier, Arend", '"Plaisier, Arend"').replace(";", ",").encode(),
         ("Correcties 2026;;;;\n;;;;\n" + CLEAN.replace("\n", "\n;;;;\n")).encode(),
         CLEAN.replace("author;edition;field;value", "Auteur;Jaar;Veld;Waarde").encode(),
     ],
@@ -117,7 +117,7 @@ def test_a_bad_line_is_named_and_the_rest_stored(etiket, fields, tmp_path, line,
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"PK\x03\x04", "Save it as plain text"),
+        (b"PK\x03\x04", "Save it"),
         (b"", "headings"),
         (CLEAN.encode() + b"\xff", "not readable text"),
     ],

@@ -10,6 +10,7 @@ from tests.station import shelf
 from tests.station.shelf import book, siso
 from tests.support import EXAMPLES
 
+AUTHOR = "100 __$aPlaisier, Arend"
 SETTINGS = parse_settings(
     """
     [profiles.gent]
@@ -39,7 +40,7 @@ def signature(resolver, code, *more, **named):
     ("code", "year", "status", "records", "doubts"),
     [
         (shelf.PLAIN, "", "ready", "plain", []),
-        (shelf.PLAIN, "1999", "ready", "plain", []),
+        (shelf.PLAIN, "1999", "ready", "plain", ["other_year"]),
         (shelf.SAME, "", "ready", "same-a same-b", []),
         (shelf.DERIVED, "", "ready", "derived", ["derived"]),
         (shelf.DOUBTFUL, "", "ready", "doubtful", ["doubtful_number"]),
@@ -112,9 +113,9 @@ def test_an_omnibus_is_not_put_in_doubt_by_its_parts(resolver, data_dir):
 
 def test_the_most_specific_correction_wins(resolver):
     save = resolver.corrections.save
-    save([for_author("van dam", "SUR", "default")])
+    save([for_author("plaisier", "SUR", "default")])
     assert signature(resolver, shelf.PLAIN) == "SUR"
-    save([for_author("Van Dam,Arend", "FULL", "default")])
+    save([for_author("Plaisier,Arend", "FULL", "default")])
     assert signature(resolver, shelf.PLAIN) == "FULL"
     save(for_title(resolver.resolve(shelf.PLAIN), {"signature": "ALL"}, "default"))
     save(for_title(resolver.resolve(shelf.PLAIN), {"signature": "GENT"}, "gent"))
@@ -143,10 +144,10 @@ def test_a_correction_stays_with_its_edition(resolver):
 def test_a_correction_survives_an_update_and_a_new_record_number(resolver, data_dir):
     found = resolver.resolve(shelf.PLAIN)
     resolver.corrections.save(for_title(found, {"signature": "OURS"}, "default"))
-    load(data_dir, book("plain", shelf.PLAIN, "999 __$e3$fNEW$zVF 2*4"))
+    load(data_dir, book("plain", shelf.PLAIN, AUTHOR, "999 __$e3$fNEW$zVF 2*4"))
     assert str(resolver.resolve(shelf.PLAIN).chosen.label) == "VF 2*4: 3 / OURS"
     delete_records(resolver.catalogue, [("plain", "")])
-    load(data_dir, book("merged", shelf.PLAIN, "999 __$e4$fNEW$zVF 2*4"))
+    load(data_dir, book("merged", shelf.PLAIN, AUTHOR, "999 __$e4$fNEW$zVF 2*4"))
     assert str(resolver.resolve(shelf.PLAIN).chosen.label) == "VF 2*4: 4 / OURS"
 
 

@@ -1,18 +1,25 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
 import click
 
 from kiosk.cli.context import Context, echo_json, json_option, pass_context, warn
-from kiosk.cli.options import FIELDS_HELP, edition_options, profile_option, typed_fields
+from kiosk.cli.options import (
+    FIELDS_HELP,
+    edition_options,
+    note_first_letter,
+    profile_option,
+    typed_fields,
+)
 from kiosk.errors import EtiketError
-from kiosk.spreadsheet import BadLine
-from kiosk.standard.by_hand import filled
-from kiosk.station.corrections import correcting
+from kiosk.spreadsheet import BadLine, read_table
+from kiosk.station.corrections import correcting, stamps
 from kiosk.station.corrections.store import Correction
-from kiosk.station.corrections.table import as_row, read_corrections, write_corrections
+from kiosk.station.corrections.table import as_row, corrections_in, write_corrections
 from kiosk.station.resolver import Resolver
-from kiosk.textfile import read_text
+
+_DAY = 24 * 3600
 
 
 @click.group()
@@ -46,10 +53,12 @@ def set_(
     """
     resolver = _open(context)
     resolution = resolver.resolve(code, profile, year, record)
-    label = correcting.chosen_edition(resolution).label
-    values = filled(label.type, typed_fields(fields), resolver.catalogue.zizo)
-    resolver.corrections.save(correcting.for_title(resolution, values, profile))
-    click.echo(label.changed(**values))
+    typed = typed_fields(fields)
+    resolver.corrections.save(correcting.typed_for_title(resolver, resolution, typed, profile))
+    record = resolution.editions[0].record
+    after = resolver.resolve(code, profile, year, record)
+    click.echo(after.chosen.label if after.chosen else after.reason)
+    note_first_letter(resolution.editions[0].label.type, typed)
 
 
 @command.command()
@@ -60,15 +69,18 @@ def set_(
 def author(context: Context, name: str, signature: str, profile: str) -> None:
     """Give all books by an author another signature.
 
-    NAME is written as in the catalogue. A surname alone covers everyone of that name.
+    NAME is "Surname, Forename" or "Forename Surname", spelt as in the catalogue. A surname alone
+    covers everyone of that name.
 
     \b
       etiket correct author "Van Dam, Arend" DAM
     """
     context.settings.profile(profile)
     rule = correcting.for_author(name, signature, profile)
-    _open(context).corrections.save([rule])
+    resolver = _open(context)
+    resolver.corrections.save([rule])
     click.echo(_in_words(rule))
+    _warn_of_unused(resolver, [rule])
 
 
 @command.command("list")
@@ -112,6 +124,8 @@ def remove(
     ]
     if not found:
         raise EtiketError("There is no such correction. See `etiket correct list`.")
+    if absent := [field for field in fields if all(each.field != field for each in found)]:
+        raise EtiketError(f"The {absent[0]} has no correction, so nothing was removed.")
     resolver.corrections.remove(found)
     for each in found:
         click.echo(f"Removed: {_in_words(each)}")
@@ -121,15 +135,22 @@ def remove(
 @click.argument("file", type=click.File("w", encoding="utf-8", atomic=True), default="-")
 @pass_context
 def export(context: Context, file: TextIO) -> None:
-    """Write all corrections as CSV, to FILE or standard output."""
-    write_corrections(file, _open(context).corrections.all())
+    """Write all corrections as CSV, to FILE or standard output.
+
+    The file also says when each was made and which were removed, for another station to import.
+    """
+    write_corrections(file, _open(context).corrections.all(removed=True))
 
 
 @command.command("import")
 @click.argument("file", type=click.Path(path_type=Path))
+@click.option("--overwrite", is_flag=True, help="Take the file's values, even older ones.")
 @pass_context
-def import_(context: Context, file: Path) -> None:
-    """Add corrections from a CSV file. A bad line is reported and the rest are stored.
+def import_(context: Context, file: Path, overwrite: bool = False) -> None:
+    """Add corrections from a CSV file or a workbook.
+
+    Of two values for one field, the one that was made later stays. A bad line is reported and the
+    rest are stored.
 
     \b
     The file has the columns that `export` writes; these four are enough:
@@ -138,19 +159,36 @@ def import_(context: Context, file: Path) -> None:
       ;Van Dam, Arend;signature;DAM
     """
     resolver = _open(context)
-    items = list(read_corrections(read_text(file), resolver))
+    items = list(corrections_in(read_table(file), resolver))
     sound = [item for item in items if not isinstance(item, BadLine)]
-    resolver.corrections.save(sound)
+    merged = resolver.corrections.merge(replace(c, made=None) if overwrite else c for c in sound)
+    for each in merged.outdated:
+        warn(f"Not taken, since this station's is newer: {_in_words(each)}")
+    _warn_of_unused(resolver, [each for each in merged.taken if each.made is None])
+    if merged.outdated:
+        warn("To take these all the same, use --overwrite.")
+    if any((each.made or "") > stamps.now(later=_DAY) for each in merged.taken):
+        warn("Some are dated in the future. Check the clock of this station and of the other.")
     for item in items:
         if isinstance(item, BadLine):
             warn(f"{file}, {item}")
-    click.echo(f"Corrections stored: {len(sound)}. Lines refused: {len(items) - len(sound)}.")
+    stored = len(sound) - len(merged.outdated)
+    click.echo(f"Corrections stored: {stored}. Lines refused: {len(items) - len(sound)}.")
+    if removed := sum(each.removed for each in merged.taken):
+        click.echo(f"Removed, as the file says: {removed}.")
     if len(sound) < len(items):
         raise click.exceptions.Exit(1)
+
+
+def _warn_of_unused(resolver: Resolver, corrections: list[Correction]) -> None:
+    for each in corrections:
+        is_rule = each.kind == "author" and not each.removed
+        if is_rule and (warning := correcting.why_unused(resolver, each)):
+            warn(warning)
 
 
 def _in_words(correction: Correction) -> str:
     about = (correction.kind, correction.code, correction.name, correction.year)
     only_for = f" (profile {correction.profile})" if correction.profile else ""
-    value = correction.value or "(left off)"
+    value = "(removed)" if correction.removed else correction.value or "(left off)"
     return f"{' '.join(filter(None, about))}{only_for}: {correction.field} = {value}"

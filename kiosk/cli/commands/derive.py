@@ -18,18 +18,20 @@ from kiosk.standard.record import Book
 def command(context: Context, file: Path, guess_genre: bool, profile: str, as_json: bool) -> None:
     """Show the labels that the rules give for a file of records.
 
-    Any 999 in the records is ignored. --json writes one line for each record.
+    Any 999 in the records is ignored, and so are house rules.
+    --json writes one line for each record.
 
     \b
       etiket derive records.xml
       etiket derive records.mrc --guess-genre --json
     """
-    guess_genre = context.settings.profile(profile).guess_genre or guess_genre
+    choices = context.settings.profile(profile)
+    guess_genre, materials = choices.guess_genre or guess_genre, choices.other_materials
     for record in sound_records(file):
-        book, labels = Book(record), derive(record, guess_genre)
+        book, labels = Book(record), derive(record, guess_genre, materials)
         if as_json:
             echo_json({"id": book.id, "fields": [label.fields for label in labels]})
         else:
             click.echo(f"{book.id}  {book.title}")
-            for line in [str(label) for label in labels] or [str(why_no_label(book))]:
+            for line in [str(label) for label in labels] or [str(why_no_label(book, materials))]:
                 click.echo(f"  {line}")

@@ -1,8 +1,14 @@
+from dataclasses import replace
+
 import click
 
 from kiosk.cli.context import Context, echo_json, json_option, pass_context
 from kiosk.cli.options import edition_options
+from kiosk.messages import Message
+from kiosk.render.draw import draw
+from kiosk.render.printable import Style
 from kiosk.station.corrections.correcting import explained
+from kiosk.station.printing.orders import style_for
 from kiosk.station.resolution import Edition, Resolution
 from kiosk.station.resolver import Resolver
 
@@ -23,7 +29,8 @@ def command(
 ) -> None:
     """Show the label for a barcode, and where each part comes from.
 
-    CODE is an ISBN, EAN or ISMN. The exit status is 0 only if the label is ready to print.
+    CODE is an ISBN, EAN or ISMN, an item barcode, or record:NUMBER for a book with no barcode.
+    The exit status is 0 only if the label is ready to print.
 
     \b
       etiket lookup 978-94-6130-095-9
@@ -31,12 +38,23 @@ def command(
     """
     with Resolver(context.data_dir, context.settings) as resolver:
         resolution = resolver.resolve_or_look_up(code, profile, year, record)
+    if resolution.status == "ready":
+        resolution = _as_drawn(resolution, style_for(context.settings, profile))
     if as_json:
         echo_json(resolution.to_json())
     else:
         _explain(resolution)
     if resolution.status != "ready":
         raise click.exceptions.Exit(1)
+
+
+def _as_drawn(resolution: Resolution, style: Style) -> Resolution:
+    """With the doubts that only the picture shows, as a printed label has them."""
+    chosen, *others = resolution.editions
+    picture = draw(chosen.label, style=style)
+    shortened = [Message("shortened")] if picture.shortened else []
+    chosen = replace(chosen, doubts=(*chosen.doubts, *shortened, *picture.doubts))
+    return replace(resolution, editions=(chosen, *others))
 
 
 def _explain(resolution: Resolution) -> None:

@@ -1,16 +1,17 @@
 """Corrections as a table with one row for each field, to edit in a spreadsheet or move."""
 
-from collections.abc import Iterable, Iterator
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TextIO
 
 from kiosk.errors import EtiketError
 from kiosk.settings import DEFAULT_PROFILE
-from kiosk.spreadsheet import BadLine, find_columns, plain_number, read_rows
-from kiosk.standard.barcode import BadCode, parse_code
+from kiosk.spreadsheet import BadLine, Row, find_columns, plain_number, read_rows
+from kiosk.standard.barcode import BadCode, read_code
 from kiosk.standard.by_hand import checked, filled, type_named
-from kiosk.standard.label import Label
-from kiosk.station.corrections import correcting
+from kiosk.standard.label import ALL_TYPES, Label
+from kiosk.station.corrections import correcting, stamps
 from kiosk.station.corrections.store import TYPE_FIELD, Correction
 from kiosk.station.resolver import Resolver
 from kiosk.text import code_cell, write_csv
@@ -26,8 +27,20 @@ COLUMNS = {
     "profile": "profile|profiel",
     "field": "field|veld",
     "value": "value|waarde",
+    "book_author": "book_author",
+    "label_type": "label_type",
+    "other_records": "other_records",
+    "made": "made",
 }
-_DUTCH_FIELDS = {"signatuur": "signature", "jaar": "year", "deel": "part", "kleur": "colour"}
+# Before the field's name, so that an Etiket that knows no removals refuses the row.
+_REMOVED = "removed "
+_DUTCH_FIELDS = {
+    "signatuur": "signature",
+    "jaar": "year",
+    "deel": "part",
+    "kleur": "colour",
+    "locatie": "location",
+}
 
 Cells = dict[str, str]
 
@@ -42,8 +55,13 @@ def as_row(correction: Correction) -> Cells:
         "title": "" if is_author else correction.name,
         "author": correction.name if is_author else "",
         "profile": correction.profile,
-        "field": correction.field,
+        "field": _REMOVED + correction.field if correction.removed else correction.field,
         "value": correction.value,
+        "book_author": correction.author,
+        "label_type": correction.label_type,
+        # With a letter in front, a spreadsheet leaves the numbers alone.
+        "other_records": correction.others and f"nr {correction.others}",
+        "made": "" if correction.made is None else f"{correction.made}/{_seal(correction)}",
     }
 
 
@@ -54,7 +72,17 @@ def write_corrections(out: TextIO, corrections: Iterable[Correction]) -> None:
 
 
 def read_corrections(text: str, resolver: Resolver) -> Iterator[Correction | BadLine]:
-    rows = read_rows(text)
+    return corrections_in(read_rows(text), resolver)
+
+
+def corrections_in(
+    rows: Sequence[Row], resolver: Resolver | None
+) -> Iterator[Correction | BadLine]:
+    """The rows as corrections, each with the time it was made, for `Corrections.merge`.
+
+    A row that a person added has no time, and counts as made now. With no resolver nobody is
+    there: such a row is then undated, and must name its record.
+    """
     for number, row in enumerate(rows):  # noqa: B007
         columns = find_columns(row, COLUMNS)
         if {"field", "value"} <= columns.keys() and {"isbn", "author"} & columns.keys():
@@ -64,56 +92,127 @@ def read_corrections(text: str, resolver: Resolver) -> Iterator[Correction | Bad
             "The file has no row with the headings field, value, and isbn or author. "
             "`etiket correct export` writes an example."
         )
-    by_hand: dict[tuple[str, str], list[tuple[int, Cells]]] = {}
+    reader = _Reader(columns, len(rows[number].cells), resolver)
+    groups: dict[object, list[tuple[int, Cells]]] = {}
     for row in rows[number + 1 :]:
-        cells = {name: row.cell(columns.get(name)) for name in COLUMNS}
-        cells["field"] = _DUTCH_FIELDS.get(cells["field"].lower(), cells["field"].lower())
-        cells["isbn"] = plain_number(cells["isbn"])
-        cells["profile"] = cells["profile"] or DEFAULT_PROFILE
         try:
-            if any(row.cells[len(rows[number].cells) :]):
-                raise EtiketError("it has more cells than headings. Put quotes round such text.")
-            if len(row.cells) <= columns["value"]:
-                raise EtiketError("it has fewer cells than headings. Check that the file is whole.")
-            resolver.settings.profile(cells["profile"])
-            if cells["kind"].lower() == "label":
-                key = (correcting.bindable(cells["isbn"]), cells["profile"])
-                by_hand.setdefault(key, []).append((row.line, cells))
-            else:
-                yield from _one_field(cells, resolver)
-        except (EtiketError, BadCode) as error:
-            yield BadLine(row.line, str(error))
-    for group in by_hand.values():
-        try:
-            yield from _whole_label([cells for _, cells in group])
+            cells = reader.cells(row)
+            is_label = cells["kind"] == "label"
+            key = (correcting.bindable(cells["isbn"]), cells["profile"]) if is_label else row.line
+            groups.setdefault(key, []).append((row.line, cells))
         except EtiketError as error:
+            yield BadLine(row.line, str(error))
+    for group in groups.values():
+        try:
+            yield from reader.corrections(group[0][0], [cells for _, cells in group])
+        except (EtiketError, BadCode) as error:
             yield BadLine(group[0][0], str(error))
 
 
-def _one_field(cells: Cells, resolver: Resolver) -> list[Correction]:
-    field, value, profile = cells["field"], cells["value"], cells["profile"]
-    if not cells["isbn"]:
-        if not cells["author"] or field != "signature":
-            raise EtiketError("it needs an ISBN, or an author with the field signature.")
-        return [correcting.for_author(cells["author"], value, profile)]
-    code = parse_code(cells["isbn"])
-    if cells["record"]:
-        # An exported row stands by itself: the catalogue may not be loaded yet.
-        title = Correction("title", cells["record"], field, checked(field, value), code=code)
-        scope = correcting.scope(profile)
-        return [replace(title, profile=scope, year=cells["edition"], name=cells["title"])]
-    resolution = resolver.resolve(code, profile, year=cells["edition"])
-    if resolution.status in ("needs_year", "needs_choice"):
-        raise EtiketError(f"{resolution.reason} Use the columns edition or record.")
-    kind = correcting.chosen_edition(resolution).label.type
-    values = filled(kind, {field: value}, resolver.catalogue.zizo)
-    return correcting.for_title(resolution, values, profile)
+class _Reader:
+    def __init__(self, columns: dict[str, int], width: int, resolver: Resolver | None) -> None:
+        self._columns, self._width, self._resolver = columns, width, resolver
+        self._is_old_export = "made" not in columns and {"kind", "record"} <= columns.keys()
+        self._typed: dict[tuple[str, ...], tuple[int, str]] = {}
+
+    def cells(self, row: Row) -> Cells:
+        cells = {name: row.cell(self._columns.get(name)) for name in COLUMNS}
+        field = cells["field"].lower()
+        cells["removed"] = _REMOVED if field.startswith(_REMOVED) else ""
+        field = field.removeprefix(_REMOVED)
+        cells |= {name: plain_number(cells[name]) for name in ("isbn", "record", "edition")}
+        cells |= {"field": _DUTCH_FIELDS.get(field, field), "kind": cells["kind"].lower()}
+        cells["profile"] = cells["profile"] or DEFAULT_PROFILE
+        cells["others"] = cells["other_records"].removeprefix("nr ")
+        if any(row.cells[self._width :]):
+            raise EtiketError("it has more cells than headings. Put quotes round such text.")
+        was_exported = cells["record"] or not self._resolver
+        last = self._columns.get("made", 0) if was_exported else 0
+        if len(row.cells) <= max(self._columns["value"], last):
+            raise EtiketError("it has fewer cells than headings. Check that the file is whole.")
+        if self._resolver:
+            self._resolver.settings.profile(cells["profile"])
+        return cells
+
+    def corrections(self, line: int, group: list[Cells]) -> list[Correction]:
+        first = group[0]
+        made = _whole_label(group) if first["kind"] == "label" else self._one_field(first)
+        if first["removed"]:
+            made = [replace(each, value="", removed=True) for each in made]
+        stamp = self._stamp(group, made)
+        if stamp is None and first["kind"] != "label":
+            self._refuse_contradiction(line, made)
+        return [replace(each, made=stamp) for each in made]
+
+    def _stamp(self, group: list[Cells], made: list[Correction]) -> str | None:
+        written = [cells["made"].partition("/") for cells in group if cells["made"]]
+        if not written:
+            return stamps.UNDATED if self._is_old_export or not self._resolver else None
+        if not all(stamps.is_stamp(stamp) and len(seal) == 8 for stamp, _, seal in written):
+            raise EtiketError("its cell under made is damaged. Empty it to store the row as new.")
+        stamp = max(stamp for stamp, _, _ in written)
+        if {seal for _, _, seal in written} == set(map(_seal, made)):
+            return stamp
+        return stamps.edited(stamp, stamps.now() if self._resolver else stamps.BEFORE_STAMPS)
+
+    def _refuse_contradiction(self, line: int, made: list[Correction]) -> None:
+        for each in made:
+            earlier, value = self._typed.setdefault(each.unit, (line, each.value))
+            if value != each.value:
+                raise EtiketError(f"line {earlier} gives this {each.field} as {value!r}. Keep one.")
+
+    def _one_field(self, cells: Cells) -> list[Correction]:
+        field, value, profile = cells["field"], cells["value"], cells["profile"]
+        if cells["record"] and (cells["isbn"] or cells["title"]):
+            return [_exported(cells)]
+        if not cells["isbn"]:
+            if not cells["author"] or field != "signature":
+                raise EtiketError("it needs an ISBN, or an author with the field signature.")
+            return [correcting.for_author(cells["author"], cells["removed"] or value, profile)]
+        if not self._resolver:
+            raise EtiketError("it names no record. Store it with `etiket correct import`.")
+        resolution = self._resolver.resolve(cells["isbn"], profile, year=cells["edition"])
+        if resolution.status in ("needs_year", "needs_choice"):
+            raise EtiketError(f"{resolution.reason} Use the columns edition or record.")
+        return correcting.typed_for_title(self._resolver, resolution, {field: value}, profile)
+
+
+def _exported(cells: Cells) -> Correction:
+    """Such a row stands by itself: the catalogue may not be loaded yet."""
+    code = read_code(cells["isbn"])
+    if cells["isbn"] and code.problem and not (code.kind != "other" and cells["made"]):
+        raise EtiketError(str(code.problem))
+    return Correction(
+        "title",
+        cells["record"],
+        cells["field"],
+        checked(cells["field"], cells["value"]),
+        correcting.scope(cells["profile"]),
+        code.value,
+        cells["edition"],
+        cells["title"],
+        cells["book_author"],
+        cells["label_type"] if cells["label_type"] in ALL_TYPES else "",
+        cells["others"],
+    )
 
 
 def _whole_label(rows: list[Cells]) -> list[Correction]:
     values, first = {cells["field"]: cells["value"] for cells in rows}, rows[0]
     if TYPE_FIELD not in values:
         raise EtiketError("a label made by hand needs a row whose field is type.")
+    if len(values) < len(rows):
+        raise EtiketError("this label has two rows for one field. Keep one.")
+    if first["removed"]:
+        code, scope = correcting.bindable(first["isbn"]), correcting.scope(first["profile"])
+        return [Correction("label", code, TYPE_FIELD, "", scope, code, name=first["title"])]
     kind = type_named(values.pop(TYPE_FIELD))
     label = Label.of(kind, **filled(kind, values, lambda _: None))
-    return correcting.for_barcode(first["isbn"], label, first["profile"], first["title"])
+    hides = first["others"].split()
+    return correcting.for_barcode(first["isbn"], label, first["profile"], first["title"], hides)
+
+
+def _seal(correction: Correction) -> str:
+    """Shows whether a row was changed after it was exported."""
+    said = (correction.kind, correction.key.lstrip("0"), *correction.unit[2:], correction.field)
+    return f"{zlib.crc32(repr((*said, correction.value, correction.removed)).encode()):08x}"

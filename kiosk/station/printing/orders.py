@@ -25,7 +25,7 @@ def order_for(resolution: Resolution, settings: Settings, profile: str, copies: 
         edition.label,
         copies=copies,
         style=style_for(settings, profile),
-        code=resolution.code,
+        code=resolution.item or resolution.code,
         record=edition.record,
         title=edition.title,
         profile=profile,
