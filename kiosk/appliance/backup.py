@@ -1,5 +1,6 @@
 """Backups. Those of station.db alone are the daemon's own work, in kiosk.station.backups."""
 
+from kiosk.appliance.whole_backup import back_up_whole, file_name
 from kiosk.station.backups import (
     BACKUPS,
     KEPT_DAYS,
@@ -20,8 +21,10 @@ __all__ = [
     "back_up",
     "back_up_if_due",
     "back_up_to",
+    "back_up_whole",
     "backups",
     "damage",
+    "file_name",
     "log",
     "recover_if_damaged",
     "replaced",

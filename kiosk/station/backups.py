@@ -17,7 +17,9 @@ BACKUPS = "backups"
 KEPT_DAYS = 7
 # A checked station.db that takes the place of the present one when the daemon next starts.
 STAGED = "restored.db"
-_OWN_TABLES = {"jobs", "corrections", "misses"}
+# The table in which a whole backup carries settings and pictograms.
+CARRIED = "carried_files"
+OWN_TABLES = {"jobs", "corrections", "misses"}
 
 log = logging.getLogger(__name__)
 
@@ -68,13 +70,17 @@ def back_up(data_dir: Path) -> Path:
 
 def back_up_to(data_dir: Path, target: Path) -> None:
     """Write a checked copy of station.db. The daemon may be running."""
+    replace_durably(draft_of_backup(data_dir, target), target)
+
+
+def draft_of_backup(data_dir: Path, target: Path) -> Path:
+    """A checked copy of station.db, beside `target` under a temporary name."""
     source = data_dir / STATION_DB
     if not source.exists():
         raise EtiketError(f"There is no {source} yet, so there is nothing to back up.")
     if target.exists() and target.samefile(source):
         raise EtiketError(f"{target} is the file in use. Choose another name for the backup.")
-    copy = checked_copy(source, target)
-    replace_durably(copy, target)
+    return _checked_copy(source, target)
 
 
 def damage(path: Path) -> str:
@@ -97,10 +103,11 @@ def restore(data_dir: Path, backup: Path) -> Path | None:
     """
     with tempfile.TemporaryDirectory(prefix=".restoring-", dir=data_dir) as folder:
         draft = Path(folder, STATION_DB)
-        checked_copy(backup, draft).replace(draft)
+        _checked_copy(backup, draft).replace(draft)
         with connect(draft) as db:
             tables = {name for (name,) in db.execute("select name from sqlite_master")}
-        if not tables & _OWN_TABLES:
+            db.execute(f"drop table if exists {CARRIED}")
+        if not tables & OWN_TABLES:
             raise EtiketError(
                 f"{backup} is not a backup of a station. Make one with etiket backup."
             )
@@ -139,9 +146,48 @@ def put_back_staged(data_dir: Path) -> str:
     """Finish a restore that began while the daemon ran. Says what was done, if anything."""
     if not (data_dir / STAGED).exists():
         return ""
-    kept = _set_aside(data_dir / STATION_DB)
+    try:
+        _carry_on_journal(data_dir)
+    except (EtiketError, sqlite3.Error) as error:
+        log.warning("The present journal is left out of the restore: %s", error)
+    kept = _set_aside(data_dir / STATION_DB, "before-restore")
     replace_durably(data_dir / STAGED, data_dir / STATION_DB)
     return "A backup was restored." + (f" What was there is kept as {kept}." if kept else "")
+
+
+def _carry_on_journal(data_dir: Path) -> None:
+    """This station knows best what it printed, what still waits, and which roll is loaded."""
+    if not (data_dir / STATION_DB).exists():
+        return
+    Journal(data_dir).close()
+    with connect(data_dir / STAGED) as db:
+        db.execute("attach ? as present", [str(data_dir / STATION_DB)])
+        fields = columns(db, "jobs", but="id")
+        same = "(id, created) in (select id, created from main.jobs)"
+        new = "created not in (select created from main.jobs) order by id"
+        notes = "name like 'printer %' or name = 'last seen'"
+        with db:
+            db.execute(
+                f"replace into main.jobs (id, {fields}) "
+                f"select id, {fields} from present.jobs where {same}"
+            )
+            db.execute(
+                "delete from main.jobs where created in "
+                f"(select created from present.jobs where not {same})"
+            )
+            db.execute(
+                f"insert into main.jobs ({fields}) select {fields} from present.jobs where {new}"
+            )
+            db.execute(
+                f"replace into main.spooler_notes select * from present.spooler_notes where {notes}"
+            )
+
+
+def columns(db: sqlite3.Connection, table: str, but: str = "") -> str:
+    """A table's columns, as SQL."""
+    names = db.execute("select name from pragma_table_info(?, 'main')", [table])
+    # In brackets: SQLite reads an unknown name in double quotes as a text.
+    return ", ".join(f"[{name}]" for (name,) in names if name != but)
 
 
 def connect(path: Path) -> contextlib.closing[sqlite3.Connection]:
@@ -159,7 +205,7 @@ def _last_change(data_dir: Path) -> int | None:
     return max(times, default=None)
 
 
-def checked_copy(source: Path, target: Path) -> Path:
+def _checked_copy(source: Path, target: Path) -> Path:
     """A sound single-file copy of `source`, beside `target` under a temporary name."""
     copy = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
@@ -184,11 +230,11 @@ def checked_copy(source: Path, target: Path) -> Path:
     return copy
 
 
-def _set_aside(path: Path) -> Path | None:
+def _set_aside(path: Path, name: str = "replaced") -> Path | None:
     folder = path.parent / BACKUPS
     folder.mkdir(exist_ok=True)
-    names = (folder / f"replaced-{number}.db" for number in range(1, 1_000_000))
-    kept = next(name for name in names if not name.exists())
+    names = (folder / f"{name}-{number}.db" for number in range(1, 1_000_000))
+    kept = next(each for each in names if not each.exists())
     # The log goes first: left behind, it would be played into the file that comes next.
     for suffix in ("-wal", "-shm", ""):
         with contextlib.suppress(FileNotFoundError):

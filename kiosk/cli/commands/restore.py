@@ -2,7 +2,8 @@ from pathlib import Path
 
 import click
 
-from kiosk.appliance.backup import backups, restore
+from kiosk.appliance.backup import backups
+from kiosk.appliance.restoring import restore_whole
 from kiosk.cli.context import Context, pass_context
 from kiosk.errors import EtiketError
 from kiosk.station.control import take_lock
@@ -12,7 +13,7 @@ from kiosk.station.control import take_lock
 @click.argument("file", required=False, type=click.Path(True, dir_okay=False, path_type=Path))
 @pass_context
 def command(context: Context, file: Path | None) -> None:
-    """Put back the corrections and the print journal.
+    """Put back a backup, with its settings and pictograms if it holds them.
 
     Takes FILE, or else the newest automatic backup. What is there now is kept beside the backups.
     Stop the station first.
@@ -29,5 +30,7 @@ def command(context: Context, file: Path | None) -> None:
     if lock is None:
         raise EtiketError("The station is running. Stop it first: sudo systemctl stop etiket")
     with lock:
-        kept = restore(context.data_dir, file)
+        kept, notes = restore_whole(context.config, context.data_dir, file)
     click.echo(f"Restored {file}." + (f" What was there is kept as {kept}." if kept else ""))
+    for note in notes:
+        click.echo(note)
