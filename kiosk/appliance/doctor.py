@@ -8,14 +8,18 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from kiosk.appliance import device_checks, layout
-from kiosk.appliance.backup import backups, damage, replaced
-from kiosk.appliance.findings import Finding, Verdict
+from kiosk.appliance import device_checks, layout, system_checks
+from kiosk.appliance.findings import Finding, Verdict, found, told
+from kiosk.catalogue.sources.freshness import freshness
 from kiosk.catalogue.sources.status import source_status
 from kiosk.catalogue.store import Catalogue
 from kiosk.errors import EtiketError, SettingsError
-from kiosk.settings import SYSTEM_DATA, Settings, load_settings
+from kiosk.messages import Message
+from kiosk.render.pictograms import pictogram_problems
+from kiosk.settings import SYSTEM_DATA, Settings
+from kiosk.settings_layer import LAYER, load_layered
 from kiosk.station import health
+from kiosk.station.backups import backups, damage, replaced
 from kiosk.station.control import NoDaemon, request
 from kiosk.storage import STATION_DB
 
@@ -24,51 +28,52 @@ _CLOCK_SLACK_SECONDS = 86_400
 
 
 def examine(config: Path | None, data_dir: Path) -> Iterator[Finding]:
-    """Check settings, permissions, disk, data, service and devices, in that order."""
+    """Check settings, permissions, computer, data, service and devices, in that order."""
     nearest = next(path for path in (data_dir, *data_dir.parents) if os.access(path, os.F_OK))
     if not os.access(nearest, os.W_OK | os.X_OK):
-        remedy = "Run this with sudo, or choose another folder with --data-dir."
-        yield Finding("permissions", "fault", f"Cannot write in {nearest}. {remedy}")
+        yield found("permissions", "fault", "cannot_write", folder=nearest)
         return
     installed = data_dir == SYSTEM_DATA and layout.UNIT.exists()
     try:
-        settings = load_settings(config)
-        yield Finding("settings", "ok", str(config or "No file; every setting has its default."))
+        settings = load_layered(config, data_dir)
+        files = ", ".join(str(f) for f in (config, data_dir / LAYER) if f and f.exists())
+        yield found("settings", "ok", "settings" if files else "no_settings", files=files)
     except SettingsError as error:
         settings = None
-        yield Finding("settings", "fault", str(error))
+        yield found("settings", "fault", "bad_settings", detail=error)
     data_dir.mkdir(parents=True, exist_ok=True)
     yield from _permissions(data_dir, _needed_by_service(config, settings) if installed else [])
     yield _disk(data_dir)
+    yield from system_checks.computer(data_dir, installed)
     yield _station_db(data_dir)
     yield from _catalogue(data_dir, settings or Settings())
+    yield from _pictograms(settings or Settings())
+    yield from _service(data_dir, settings, installed)
+
+
+def _service(data_dir: Path, settings: Settings | None, installed: bool) -> Iterator[Finding]:
     try:
         status = request(data_dir, "status")
     except NoDaemon:
-        yield _stopped(installed, settings is not None)
-        # With other settings than the station's own, the wrong ports might be asked.
-        if settings:
-            yield from device_checks.directly(data_dir, settings)
+        if settings is None:
+            # With other settings than the station's own, the wrong ports might be asked.
+            yield found("service", "fault", "waits_for_settings")
+            return
+        if installed:
+            yield found("service", "fault", "service_stopped")
+        else:
+            yield found("service", "note", "stopped")
+        yield from device_checks.directly(data_dir, settings)
     except EtiketError:
-        remedy = "Restart it: sudo systemctl restart etiket" if installed else "Restart it."
-        yield Finding("service", "fault", f"The station runs but does not answer. {remedy}")
+        yield found("service", "fault", "mute_service" if installed else "mute")
     else:
         if installed and not layout.ENABLED.is_symlink():
-            text = "It will not start after a power cut. Run: sudo systemctl enable etiket"
-            yield Finding("service", "fault", text)
+            yield found("service", "fault", "not_enabled")
         else:
-            yield Finding("service", "ok", "The station is running.")
+            yield found("service", "ok", "running")
+        if settings and status.get("settings_refused"):
+            yield found("settings", "fault", "settings_not_taken")
         yield from device_checks.from_daemon(status)
-
-
-def _stopped(installed: bool, sound_settings: bool) -> Finding:
-    if not sound_settings:
-        return Finding("service", "fault", "The station cannot work until the settings are mended.")
-    if installed:
-        remedy = "See why with `journalctl -u etiket`, then: sudo systemctl start etiket"
-        return Finding("service", "fault", f"The station is not running. {remedy}")
-    remedy = "Start it with `etiket run`, or for good with `sudo etiket install`."
-    return Finding("service", "note", f"The station is not running. {remedy}")
 
 
 def _needed_by_service(config: Path | None, settings: Settings | None) -> list[Path]:
@@ -83,21 +88,15 @@ def _permissions(data_dir: Path, needed: list[Path]) -> Iterator[Finding]:
     owner, faults = data_dir.stat().st_uid, []
     foreign = [path for path in data_dir.rglob("*") if _owner(path) not in (owner, None)]
     if foreign and owner != 0:
-        faults.append(
-            f"{foreign[0]} belongs to another user, so the station may not be able to write it. "
-            f"Run: sudo chown -R --reference={data_dir} {data_dir}"
-        )
+        faults.append(Message("doctor_foreign_file", file=foreign[0], folder=data_dir))
     for path in needed:
         if layout.is_hidden(path):
-            faults.append(f"The service's sandbox hides {path}. Move it, for example to /srv.")
+            faults.append(Message("doctor_hidden", path=path))
         elif closed := _closed_to_service(path):
-            faults.append(
-                f"The service may not read {closed}. "
-                f"Run: sudo chgrp {layout.USER} {closed} && sudo chmod g+rX {closed}"
-            )
-    yield from (Finding("permissions", "fault", fault) for fault in faults)
+            faults.append(Message("doctor_closed", path=closed, user=layout.USER))
+    yield from (told("permissions", "fault", fault) for fault in faults)
     if not faults:
-        yield Finding("permissions", "ok", f"{data_dir} can be written.")
+        yield found("permissions", "ok", "writable", folder=data_dir)
 
 
 def _owner(path: Path) -> int | None:
@@ -124,46 +123,59 @@ def _closed_to_service(path: Path) -> Path | None:
 
 def _disk(data_dir: Path) -> Finding:
     free = shutil.disk_usage(data_dir).free
-    text = f"{free // 1_000_000:,} MB free."
+    megabytes = f"{free // 1_000_000:,}"
     if free >= LOW_BYTES:
-        return Finding("disk", "ok", text)
+        return found("disk", "ok", "room", megabytes=megabytes)
     verdict: Verdict = "fault" if free < FULL_BYTES else "note"
-    return Finding("disk", verdict, f"{text} Make room; old files in {data_dir}/inbox may go.")
+    return found("disk", verdict, "little_room", megabytes=megabytes, folder=data_dir)
 
 
 def _station_db(data_dir: Path) -> Finding:
     path, kept = data_dir / STATION_DB, backups(data_dir)
     if not path.exists():
-        return Finding("journal", "ok", "Nothing has been printed or corrected yet.")
+        return found("journal", "ok", "no_journal")
     try:
         problem = damage(path)
     except EtiketError as error:
-        return Finding("journal", "fault", str(error))
+        return found("journal", "fault", "journal_unreadable", detail=error)
     if problem:
-        remedy = "Restart the station, which puts back the last backup, or use `etiket restore`."
-        return Finding("journal", "fault", f"{path} is damaged: {problem}. {remedy}")
+        return found("journal", "fault", "journal_damaged", file=path, detail=problem)
     if earlier := replaced(data_dir):
-        remedy = f"Check `etiket correct list`, then delete {earlier[-1]}."
-        return Finding("journal", "note", f"It was replaced, so work may be missing. {remedy}")
+        return found("journal", "note", "journal_replaced", file=earlier[-1])
     if not kept:
-        return Finding("journal", "note", "It has no backup yet. Run `etiket backup`.")
-    return Finding("journal", "ok", f"Sound; the last backup is {kept[0].name}.")
+        return found("journal", "note", "no_backup")
+    return found("journal", "ok", "journal", name=kept[0].name)
 
 
 def _catalogue(data_dir: Path, settings: Settings) -> Iterator[Finding]:
     with Catalogue(data_dir) as catalogue:
         info, now = catalogue.info(), time.time()
-    problems = health.catalogue_problems(info, settings.sync.stale_days, now)
-    yield from (Finding("catalogue", "fault", info.problem or str(p.message)) for p in problems)
-    if not problems:
-        days = int(health.age_in_days(info, now) or 0)
-        age = {0: "in the last 24 hours", 1: "a day ago"}.get(days, f"{days} days ago")
-        yield Finding("catalogue", "ok", f"{info.records:,} records, updated {age}.")
+    state = freshness(info, settings.source, settings.sync.stale_days, now)
+    days = int(health.age_in_days(info, now) or 0)
+    if info.problem:
+        yield found("catalogue", "fault", "catalogue_damaged", detail=info.problem)
+    elif state != "fresh":
+        yield told("catalogue", "fault", Message(f"catalogue_{state}", days=days))
+    elif not info.records:
+        yield found("catalogue", "ok", "only_look_ups")
+    else:
+        age = Message(
+            {0: "doctor_today", 1: "doctor_yesterday"}.get(days, "doctor_days_ago"), days=days
+        )
+        records = f"{info.records:,}"
+        count = records.replace(",", ".")
+        yield found("catalogue", "ok", "catalogue", records=records, count=count, age=age)
     for source in source_status(data_dir, settings.source):
         if source.error:
-            yield Finding("source", "fault", f"{source.name}: {source.error}")
+            yield found("source", "fault", "source_failed", name=source.name, detail=source.error)
     if info.updated and info.updated > now + _CLOCK_SLACK_SECONDS:
-        remedy = (
-            "Labels are not affected. Set it with: sudo timedatectl set-time 'YYYY-MM-DD HH:MM'"
-        )
-        yield Finding("clock", "note", f"The date is before the catalogue's last update. {remedy}")
+        yield found("clock", "note", "clock_behind")
+
+
+def _pictograms(settings: Settings) -> Iterator[Finding]:
+    folders = [each.icons for each in settings.all_profiles.values() if each.icons]
+    folders = list(dict.fromkeys(folders))
+    problems = pictogram_problems(folders)
+    yield from (told("pictograms", "fault", problem) for problem in problems)
+    if folders and not problems:
+        yield found("pictograms", "ok", "pictograms", folders=", ".join(folders))

@@ -4,14 +4,16 @@ import time
 from types import SimpleNamespace
 
 import pytest
+from PIL import Image
 
+from drivers.feedback import speech
 from drivers.feedback.signals import Signal
 from drivers.printer.simulator import SimulatedPrinter
-from kiosk.appliance import doctor, layout, playing
+from kiosk.appliance import device_checks, doctor, layout, playing
 from kiosk.appliance.backup import recover_if_damaged
 from kiosk.catalogue.sources.status import note_attempt
 from kiosk.station.printing.journal import Journal
-from tests.support import EXAMPLES, station_settings, unavailable, wait_for
+from tests.support import EXAMPLES, need, station_settings, unavailable, wait_for
 
 
 @pytest.fixture
@@ -126,3 +128,61 @@ def test_every_signal_is_played_by_the_running_station(running, etiket, monkeypa
     result = etiket("doctor", "--signals")
     assert played == list(Signal)
     assert len(result.stdout.splitlines()) == len(Signal)
+
+
+def test_every_finding_can_be_read_in_dutch_without_a_path(printer, config, data_dir):
+    printer.run_out_of_paper()
+    found = {each.topic: each for each in doctor.examine(config, data_dir)}
+    assert "rol" in found["printer"].say("nl")
+    for finding in found.values():
+        assert finding.say("nl") != finding.say("en") == finding.text
+        assert "/" not in finding.say("nl")
+        assert finding.heading("nl") != finding.topic
+
+
+def test_the_pages_settings_are_checked_too(printer, findings, data_dir):
+    (data_dir / "settings.toml").write_text("[labels]\nnonfiction = 1\n")
+    assert "settings.toml" in findings()["settings"]
+
+
+def test_a_station_with_only_a_key_needs_no_records(config, findings):
+    config.write_text(station_settings("/none") + '[[source]]\nkind = "catalogus"\nkey = "k"\n')
+    assert "looked up" in findings("ok")["catalogue"]
+
+
+def test_unusable_pictograms_are_named(printer, config, data_dir, tmp_path, findings):
+    (tmp_path / "icons").mkdir()
+    config.write_text(config.read_text() + f'[labels]\nicons = "{tmp_path}/icons"\n')
+    Image.radial_gradient("L").point(lambda v: 255 * (v > 100)).save(tmp_path / "icons/BG1001.png")
+    assert "can be used" in findings("ok")["pictograms"]
+    (tmp_path / "icons/BG1017 paarden.png").write_bytes(b"not a picture")
+    Image.new("L", (100, 100)).save(tmp_path / "icons/BG1018.png")
+    first, second = [f for f in doctor.examine(config, data_dir) if f.topic == "pictograms"]
+    assert (first.verdict, second.verdict) == ("fault", "fault")
+    assert "BG1017 paarden.png" in first.text
+    assert "BG1018.png" in second.text
+
+
+def test_speech_is_found_and_is_a_fault_only_when_it_was_asked_for(
+    printer, config, findings, tmp_path, monkeypatch
+):
+    need("espeak-ng")
+    quiet = config.read_text()
+    monkeypatch.setattr(speech, "SOUND_DEVICES", tmp_path)
+    config.write_text(quiet.replace("sound = false", "sound = true"))
+    monkeypatch.setattr("drivers.scanner.nodes.Inputs.nodes", lambda self: [])
+    assert "USB loudspeaker" in findings("note")["speech"]
+    (tmp_path / "pcmC1D0p").touch()
+    assert findings("ok")["speech"] == "Spoken by espeak-ng."
+    config.write_text(quiet.replace("sound = false", 'speech_command = ["no-such-voice"]'))
+    assert "no-such-voice" in findings()["speech"]
+
+
+@pytest.mark.parametrize(("kind", "named"), [("08", True), ("07", False)])
+def test_a_brother_in_editor_lite_mode(printer, findings, tmp_path, monkeypatch, kind, named):
+    files = {"idVendor": "04f9", "product": "QL-800", "1-1:1.0/bInterfaceClass": kind}
+    for name, text in files.items():
+        (tmp_path / "1-1" / name).parent.mkdir(exist_ok=True)
+        (tmp_path / "1-1" / name).write_text(text + "\n")
+    monkeypatch.setattr(device_checks, "USB_DEVICES", tmp_path)
+    assert ("Editor Lite" in findings().get("printer", "")) == named

@@ -5,6 +5,7 @@ import click
 from drivers.feedback.signals import Signal
 from kiosk.appliance.doctor import examine
 from kiosk.appliance.playing import play_all
+from kiosk.appliance.report import report
 from kiosk.cli.context import Context, echo_json, json_option, pass_context
 from kiosk.messages import Message
 from kiosk.text import one_line
@@ -14,21 +15,31 @@ _COLOURS = {"ok": "green", "note": "yellow", "fault": "red"}
 
 @click.command()
 @click.option("--signals", is_flag=True, help="Play every signal in turn, in place of the checks.")
+@click.option(
+    "--report", "as_report", is_flag=True, help="Write a report to send, without secrets."
+)
 @json_option
 @pass_context
-def command(context: Context, signals: bool, as_json: bool) -> None:
+def command(context: Context, signals: bool, as_json: bool, as_report: bool = False) -> None:
     """Check the station, and say how to fix each fault.
 
-    It checks settings, permissions, disk, journal, catalogue, service, scanner, printers and
-    lights. It prints no label. The exit status is 1 if there is a fault.
+    It checks settings, permissions, disk, journal, catalogue, pictograms, service, scanner,
+    printers, lights and speech. It prints no label.
+    The exit status is 1 if there is a fault.
 
     \b
       sudo etiket doctor
       sudo etiket doctor --signals
+      sudo etiket doctor --report > report.txt
     """
+    if signals and as_json:
+        raise click.UsageError("--signals has no JSON. Give one of the two.")
+    if as_report:
+        if signals or as_json:
+            raise click.UsageError("--report goes with neither --signals nor --json.")
+        click.echo(report(context.config, context.data_dir))
+        return
     if signals:
-        if as_json:
-            raise click.UsageError("--signals has no JSON. Give one of the two.")
         play_all(context.data_dir, context.settings.feedback, _announce)
         return
     findings = []
