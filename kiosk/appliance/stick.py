@@ -1,4 +1,4 @@
-"""Taking the catalogue files from a USB stick, and nothing else."""
+"""Taking the catalogue files and the corrections from a USB stick, and nothing else."""
 
 import itertools
 import os
@@ -11,25 +11,31 @@ from kiosk.catalogue.settings import INBOX
 from kiosk.catalogue.sources.listing import list_files, stamp_of
 from kiosk.durable import flush
 from kiosk.errors import EtiketError
+from kiosk.station.corrections.travelling import is_corrections_file, merge_file
+from kiosk.textfile import MAX_BYTES
 
 FOLDER = "etiket"
 RESERVE_BYTES = 100_000_000  # a stick must never leave the print journal without room
-_PROBED_RECORDS = 20
+_PROBED_RECORDS = _REPORTED_LINES = 20
+_HEAD_BYTES = 4096
 
 
 def take_files(stick: Path, data_dir: Path, report: Callable[[str], None]) -> bool:
     """Copy the catalogue files in the stick's folder to the inbox, which every sync reads.
 
-    `report` is told what became of each file. Returns whether any file is catalogue data.
-    Raises EtiketError when one that is could not be copied.
+    Exported corrections are merged with the station's own. `report` is told what became of each
+    file. Returns whether any file is one of the two. Raises EtiketError when one that is could
+    not be taken.
     """
     inbox = data_dir / INBOX
     try:
         inbox.mkdir(exist_ok=True)
-        known, new = [], []
+        known, new, corrections = [], [], []
         for file in _files(stick):
             copy = inbox / file.name
-            if copy.exists() and stamp_of(copy.stat()) == stamp_of(file.stat()):
+            if _holds_corrections(file):
+                corrections.append(file)
+            elif copy.exists() and stamp_of(copy.stat()) == stamp_of(file.stat()):
                 known.append(file)
                 report(f"{file.name} was copied before.")
             elif reason := _why_not(file):
@@ -40,11 +46,13 @@ def take_files(stick: Path, data_dir: Path, report: Callable[[str], None]) -> bo
             _make_room(inbox, new, keep={file.name for file in known})
             _copy(new, inbox)
             report(f"Copied {', '.join(file.name for file in new)}.")
+        for file in corrections:
+            _merge(file, data_dir, report)
     except OSError as error:
         raise EtiketError(
             f"Cannot copy from the stick: {error}. Plug it in again and wait for the signal."
         ) from error
-    return bool(known or new)
+    return bool(known or new or corrections)
 
 
 def _files(stick: Path) -> list[Path]:
@@ -56,6 +64,22 @@ def _files(stick: Path) -> list[Path]:
     files = (folder / name for folder in folders for name in sorted(list_files(folder)))
     # A link could name any file of the station itself.
     return [file for file in files if not file.is_symlink()]
+
+
+def _holds_corrections(file: Path) -> bool:
+    with file.open("rb") as opened:
+        return is_corrections_file(opened.read(_HEAD_BYTES))
+
+
+def _merge(file: Path, data_dir: Path, report: Callable[[str], None]) -> None:
+    """At once, and not by way of the inbox, where the next stick's file would take its name."""
+    with file.open("rb") as opened:
+        changed, refused = merge_file(data_dir, opened.read(MAX_BYTES + 1), file.name)
+    report(f"Merged {file.name}. Corrections changed: {changed}.")
+    for line in refused[:_REPORTED_LINES]:
+        report(f"{file.name}, line {line.line}: {line.reason}")
+    if refused:
+        raise EtiketError(f"Lines of {file.name} that were refused: {len(refused)}. Mend them.")
 
 
 def _why_not(file: Path) -> str:

@@ -112,3 +112,28 @@ def test_nothing_is_deleted_for_a_file_that_cannot_fit(folder, inbox, take, monk
     with pytest.raises(EtiketError, match="lacks 1 MB"):
         take()
     assert names(inbox) == ["earlier.mrk"]
+
+
+def test_corrections_on_a_stick_merge_and_an_older_stick_undoes_nothing(
+    folder, inbox, take, etiket, tmp_path
+):
+    def at_the_hub(*arguments):
+        assert etiket("--data-dir", tmp_path / "hub", *arguments).exit_code == 0
+
+    at_the_hub("correct", "author", "Van Dam, Arend", "EERS")
+    at_the_hub("correct", "export", tmp_path / "older.csv")
+    at_the_hub("correct", "author", "Van Dam, Arend", "LATE")
+    at_the_hub("correct", "export", folder / "van Gent.csv")
+    (folder / "vlacc.mrk").write_bytes(RECORDS)
+    taken, said = take()
+    assert taken
+    assert "Corrections changed: 1" in said
+    assert names(inbox) == ["vlacc.mrk"]
+    (folder / "vlacc.mrk").unlink()
+    (tmp_path / "older.csv").replace(folder / "van Gent.csv")
+    assert take() == (True, "Merged van Gent.csv. Corrections changed: 0.")
+    assert "LATE" in etiket("correct", "list").stdout
+    with (folder / "van Gent.csv").open("a") as file:
+        file.write("nonsense\n")
+    with pytest.raises(EtiketError, match="refused: 1"):
+        take()

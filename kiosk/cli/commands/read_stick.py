@@ -16,7 +16,7 @@ from kiosk.text import one_line
 @click.argument("device", type=click.Path(path_type=Path))
 @pass_context
 def command(context: Context, device: Path) -> None:
-    """Copy the catalogue files from a USB stick. Run as root by etiket-stick@.service."""
+    """Take catalogue files and corrections from a USB stick. For etiket-stick@.service."""
     if belongs_to_system(device):
         click.echo(f"{device} is on a disk that the system uses, so it is left alone.")
         return
@@ -26,7 +26,8 @@ def command(context: Context, device: Path) -> None:
             taken = take_files(Path(), context.data_dir, lambda line: click.echo(one_line(line)))
         if not taken:
             raise EtiketError(
-                f"The stick has no catalogue files. Put them in a folder named {FOLDER}."
+                "The stick has no catalogue files or corrections. "
+                f"Put them in a folder named {FOLDER}."
             )
         signal = Signal.STICK_DONE
     finally:
