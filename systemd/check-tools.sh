@@ -9,6 +9,13 @@ missing() {
 
 "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null ||
     missing "Etiket needs Python 3.11 or later." python3
+# Python's own word size: 32-bit Raspberry Pi OS runs a 64-bit kernel, so uname would mislead.
+if ! "$python" -c 'import sys; sys.exit(sys.maxsize < 2**32)' && [ -z "$ALLOW_32_BIT" ]; then
+    echo "This is a 32-bit system. Some libraries that Etiket needs have no ready-made 32-bit" \
+        "version, so the build would fail after a long wait. Install Raspberry Pi OS Lite" \
+        "(64-bit), which runs on a Pi 3, 4, 5 or Zero 2. To try anyway, add ALLOW_32_BIT=1." >&2
+    exit 1
+fi
 "$python" -c 'import ensurepip, venv' 2>/dev/null ||
     missing "Python cannot make a virtual environment." python3-venv
 command -v "${CC:-cc}" >/dev/null ||

@@ -10,7 +10,9 @@ from pathlib import Path
 from kiosk.appliance import layout
 from kiosk.durable import write_durably
 from kiosk.errors import EtiketError
-from kiosk.settings import SYSTEM_CONFIG, SYSTEM_DATA, load_settings
+from kiosk.settings import SYSTEM_CONFIG, SYSTEM_DATA
+from kiosk.settings_layer import load_layered
+from kiosk.storage import STATION_DB
 
 THIS_MACHINE = Path("/")
 
@@ -55,16 +57,22 @@ def remove_files(root: Path, purge: bool) -> None:
                 shutil.rmtree(folder)
 
 
+def is_new_station() -> bool:
+    """Whether Etiket has never been installed here, or has been purged since."""
+    return not (layout.UNIT.exists() or os.path.lexists(SYSTEM_DATA / STATION_DB))
+
+
 def install() -> None:
     """Install or upgrade the service on this machine, and wait until it is ready."""
     _require_root_and_systemd("install")
-    if SYSTEM_CONFIG.exists():
-        load_settings(SYSTEM_CONFIG)
+    load_layered(SYSTEM_CONFIG if SYSTEM_CONFIG.exists() else None, SYSTEM_DATA)
     lay_out(THIS_MACHINE)
     _run("systemd-sysusers", str(layout.SYSTEM_FILES["sysusers.conf"]))
     _run("systemd-tmpfiles", "--create", str(layout.SYSTEM_FILES["tmpfiles.conf"]))
     _run("chown", "-R", "-H", f"{layout.USER}:", str(SYSTEM_DATA))
     _reload_system()
+    with contextlib.suppress(EtiketError):  # from memory to the disk; a container may refuse
+        _run("journalctl", "--flush")
     present = (f"--subsystem-match={name}" for name in ("leds", "gpio", "tty"))
     _run("udevadm", "trigger", "--action=add", "--settle", *present)
     os.sync()
