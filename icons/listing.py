@@ -78,14 +78,14 @@ def code_in(stem: str) -> str:
     """The code in a name such as "BG1017 paarden" or "landen_LA"; else the whole name."""
     if len(genres := set(_GENRE.findall(stem.upper()))) == 1:
         return f"BG{genres.pop()}"
-    words = re.findall(r"[^\W_]+", stem)
+    words: list[str] = re.findall(r"[^\W_]+", stem)
     capitals = [word for word in words if word.isupper()]
     # A word in small letters counts only at the start, and only if it is known to be a code.
     for word in (*capitals[:1], *words[:1], *capitals):
         if word.upper() in STAND_INS or _YOUTH.fullmatch(word):
             return word.upper()
     if words and re.fullmatch(r"[A-Z]{2}|[A-Z]{5}", words[0]):
-        return str(words[0])
+        return words[0]
     return stem.strip().upper()
 
 

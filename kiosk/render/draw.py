@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from PIL import Image
 
 from kiosk.errors import EtiketError
+from kiosk.messages import Message
 from kiosk.render import alignment, notices
 from kiosk.render.layouts import HEIGHTS, NOTICE, SLIP, WIDTH, Layout, layout_for
 from kiosk.render.picture import Box, Picture
@@ -61,7 +62,8 @@ def compose(
         "RGB" if colour else "1", (dots(WIDTH, dpi), dots(HEIGHTS[size], dpi)), "white"
     )
     parts: dict[str, Box] = {}
-    shortened, doubts = False, []
+    doubts: list[Message] = []
+    shortened = False
     for piece in layout:
         if not (value := values.get(piece.role)):
             continue

@@ -6,7 +6,7 @@ import subprocess
 
 from PIL import ImageChops, ImageOps
 
-from kiosk.render.layouts import LAYOUTS
+from kiosk.render.layouts import layout_for
 from kiosk.standard.label import Label
 from tests.support import ROOT, need
 
@@ -51,7 +51,7 @@ def black_dots(image):
 
 def field(label, role, image, dpi=203):
     """The box of one field, cut from the label and turned to read."""
-    piece = next(piece for piece in LAYOUTS[label.type] if piece.role == role)
+    piece = next(piece for piece in layout_for(label) if piece.role == role)
     cut = image.crop(piece.area.box(image.height, dpi))
     return cut.rotate(90, expand=True) if piece.turned else cut
 
