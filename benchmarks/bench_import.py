@@ -30,7 +30,7 @@ def main() -> None:
             pymarc.map_records(writer.write, source)
             writer.close(close_fh=False)
         write_iso(iso, ISO_RECORDS)
-        _compare("ISO 2709 import speed / pymarc's MARCReader", iso, ISO_RECORDS, _read_iso, 2)
+        _compare("ISO 2709 import speed / pymarc's MARCReader", iso, ISO_RECORDS, _read_iso, 3)
         _compare("MARCXML import speed / pymarc's map_xml", xml, XML_RECORDS, _read_xml, 1)
 
 

@@ -7,7 +7,9 @@ prints. ISBNs come in no order, as in a real export; a quarter of the records ha
 
 import csv
 import itertools
+import mmap
 import random
+from array import array
 from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
@@ -82,6 +84,18 @@ def iso_records(count: int, seed: int = 1) -> Iterator[bytes]:
 def write_iso(path: Path, count: int, seed: int = 1) -> None:
     with path.open("wb") as file:
         file.writelines(iso_records(count, seed))
+
+
+def write_shuffled(source: Path, target: Path, count: int | None = None) -> None:
+    """The first `count` records of an ISO 2709 file, or all, in a seeded random order."""
+    with source.open("rb") as file, mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
+        starts, at = array("Q"), 0
+        while at < len(data) and len(starts) != count:
+            starts.append(at)
+            at += int(data[at : at + 5])
+        random.Random(1).shuffle(starts)
+        with target.open("wb") as out:
+            out.writelines(data[at : at + int(data[at : at + 5])] for at in starts)
 
 
 class _Maker:

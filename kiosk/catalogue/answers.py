@@ -70,6 +70,20 @@ def oldest(
         return list(map(Asked._make, found))
 
 
+def is_settled(catalogue: Catalogue, code: str) -> bool:
+    """Whether asking about a code is likely to add nothing.
+
+    A record that came in the answer about another of its codes says nothing of reprints.
+    """
+    found = catalogue.find(code)
+    with catalogue.file.reading() as db:
+        sources = [source for (source,) in db.execute("select distinct source from loads")]
+        if any(_last_answer(db, source, code)[0] for source in sources):
+            return True
+        carrying = [row for row in rows.with_code(db, code) if code in codes_of(row.record())]
+        return bool(found) and not all(rows.was_looked_up(db, row) for row in carrying)
+
+
 def _note(db: Database, source: str, code: str, keys: set[int], whole: bool) -> int:
     earlier, was_empty = _last_answer(db, source, code)
     is_empty = not keys and whole

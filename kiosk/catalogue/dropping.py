@@ -37,16 +37,17 @@ def begin(file: CatalogueFile, source: str) -> None:
         everyone.save()
 
 
-def holder_of(file: CatalogueFile, source: str) -> Holder:
+def holders(file: CatalogueFile) -> Holdings:
+    """To look at, not to save."""
     upgrading.finish(file)
     with file.reading() as db:
         db.execute("begin")  # Both of its tables as of one moment.
         with db.conn:
-            return Holdings(db)[source]
+            return Holdings(db)
 
 
 def finish(file: CatalogueFile, source: str, proven: bool, witness: str) -> LoadEnd:
-    holder = holder_of(file, source)
+    holder = holders(file)[source]
     with file.writing() as db:
         load = writing.current_load(db, source)
     is_repeat = holder.load == load or (bool(witness) and holder.witness == witness)

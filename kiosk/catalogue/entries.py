@@ -56,6 +56,7 @@ class Entry(NamedTuple):
 
 
 _GENRE = re.compile(f"{SUBFIELD}9 *[vjVJ][gG][eE]")
+_FINDABLE, _NO_BARCODE = State.FINDABLE, State.NO_BARCODE
 
 
 def _only(codes: str) -> Callable[[str], str]:
@@ -104,6 +105,7 @@ _KEPT_IN_PART: dict[str, Callable[[str], str]] = {
     "650": _if_genre_or_marked,
     "999": _if_label,
 }
+_KEPT = dict.fromkeys(_KEPT_WHOLE) | _KEPT_IN_PART
 # What tells one edition from another, for a record that has no number.
 _IDENTITY = ("008", "020", "024", "100", "110", "245", "250", "260", "264", "490")
 # Leader/06 of authority, holdings, classification and community records.
@@ -124,7 +126,7 @@ def entry_of(record: FlatRecord, deleted: bool = False) -> Entry | None:
         number = one_line(number)
     stamp, rough = _stamp(changed), "-" in changed
     kept, codes, zizo = _trim(record)
-    state = State.FINDABLE if codes else State.NO_BARCODE
+    state = _FINDABLE if codes else _NO_BARCODE
     if deleted or leader[5] == "d" or "DEL" in record.tags:
         state, zizo = State.DROPPED if _DROPPED_FIELD in kept else State.DELETED, []
         kept = [field for field in kept if field != _DROPPED_FIELD]
@@ -144,15 +146,19 @@ def _trim(record: FlatRecord) -> tuple[list[str], dict[str, bool], list[str]]:
     kept = [record.leader[6:8]]
     codes: dict[str, bool] = {}
     zizo = []
-    for tag, field in record:
-        if tag in _KEPT_WHOLE:
-            kept.append(tag + field)
-            if tag in ("020", "024"):
-                add_codes(codes, tag, field)
-            elif tag == "693":
-                zizo.append(field)
-        elif tag in _KEPT_IN_PART and (part := _KEPT_IN_PART[tag](field)):
-            kept.append(tag + part)
+    # An import spends a quarter of its time in this loop.
+    for tag, field in zip(record.tags, record.fields, strict=False):
+        if tag not in _KEPT:
+            continue
+        if part := _KEPT[tag]:
+            if field := part(field):
+                kept.append(tag + field)
+            continue
+        kept.append(tag + field)
+        if tag in ("020", "024"):
+            add_codes(codes, tag, field)
+        elif tag == "693":
+            zizo.append(field)
     return kept, codes, zizo
 
 

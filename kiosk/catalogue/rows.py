@@ -143,12 +143,13 @@ def _original(db: Database, local: Stored, namesakes: list[Stored]) -> Stored | 
         facts = facts_of(row.record())
         if own.codes.keys() & facts.codes.keys() or own.title == facts.title:
             return row
-        if "vlacc" in facts.catalogue or not (facts.catalogue or _was_looked_up(db, row)):
+        if "vlacc" in facts.catalogue or not (facts.catalogue or was_looked_up(db, row)):
             possible.append(row)
     return possible[0] if len(possible) == 1 else None
 
 
-def _was_looked_up(db: Database, row: Stored) -> bool:
+def was_looked_up(db: Database, row: Stored) -> bool:
+    """Whether the row's text is from a look-up, not from a feed or an import."""
     query = "select 1 from answers where source = (select source from loads where id = ?) limit 1"
     return bool(db.execute(query, [row.load]).fetchall())
 

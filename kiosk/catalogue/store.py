@@ -186,13 +186,17 @@ class Catalogue:
                 holder.retired = name != HAND and name not in names
             everyone.save()
 
+    def holders(self) -> set[str]:
+        """The sources that hold a record; "" is an import by hand."""
+        return {name for name, each in dropping.holders(self.file).by_source.items() if each.held}
+
     def begin_full_load(self, source: str) -> None:
         """Make all records of this source unseen, until it delivers them again."""
         dropping.begin(self.file, source)
 
     def unseen(self, source: str) -> tuple[int, int]:
         """How many of its records the source has not delivered again, and how many it has."""
-        holder = dropping.holder_of(self.file, source)
+        holder = dropping.holders(self.file)[source]
         return holder.unseen.bit_count(), holder.held.bit_count()
 
     def finish_full_load(self, source: str, proven: bool, witness: str = "") -> LoadEnd:

@@ -7,7 +7,12 @@ import struct
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 
-from kiosk.catalogue.formats.encodings import ESCAPE, MarcDecoder, decode_text
+from kiosk.catalogue.formats.encodings import (
+    ESCAPE,
+    MarcDecoder,
+    decode_text,
+    with_references_resolved,
+)
 from kiosk.catalogue.formats.limits import RECORD_BYTES, TOO_LARGE
 from kiosk.catalogue.formats.pieces import cut_at
 from kiosk.catalogue.formats.record import FIELD_END, BadRecord, Damaged, FlatRecord, cut_off
@@ -19,6 +24,8 @@ _LEADER = re.compile(rb"\d{5}[a-z][a-z ]{2}[ -~]{2}22\d{5}[ -~]{7}\w{3}\d{9}")
 _ENTRY = [re.compile(rb"([ -~]{3})(\d{4})(\d{%d})" % digits) for digits in (5, 6)]
 _FIRST_FIELD = re.compile(rb"\x1e([ -~]{1,100})\x1e")
 _ENCODED_TWICE = b"\xc3\x83\xc2"
+# As numbers, which are found several times as fast.
+_ESCAPE, _AMPERSAND = ESCAPE[0], ord("&")
 _MAX_FIELD = 9_999
 _MAX_RECORD = 99_999
 _USUAL_FIELDS = 200
@@ -58,7 +65,8 @@ def _layout(count: int) -> tuple[Callable[[str], tuple[str, ...]], struct.Struct
 
 def _regular(data: bytes) -> FlatRecord | None:
     """The quick way, for a UTF-8 record whose fields lie in order, just as its directory says."""
-    head, *fields = data.split(_FIELD_END)
+    fields = data.split(_FIELD_END)
+    head = fields.pop(0)
     count = len(fields) - 1
     if not 1 < count < _USUAL_FIELDS or len(head) != 24 + 12 * count or fields.pop():
         return None
@@ -68,11 +76,14 @@ def _regular(data: bytes) -> FlatRecord | None:
     try:
         if operator.itemgetter(*map(len, fields))(_LENGTHS) != entries[::2]:
             return None
-        directory, *texts, _ = data.decode().split(FIELD_END)
+        texts = data[len(head) + 1 : -1].decode().split(FIELD_END)
+        directory = head.decode("ascii")
     except (IndexError, UnicodeDecodeError):
         return None
-    if offsets != sorted(offsets) or ESCAPE in data or b"&#" in data or not head.isascii():
+    if offsets != sorted(offsets) or _ESCAPE in data:
         return None
+    if _AMPERSAND in data:
+        texts = list(map(with_references_resolved, texts))
     return FlatRecord(directory[:24], tags(directory), texts)
 
 
