@@ -1,13 +1,13 @@
 """Finding a printer's port, baud rate, language and resolution, with status queries alone."""
 
-import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from drivers.printer import ports
+from drivers.printer.device import Identity
+from drivers.printer.host import Host
 from drivers.printer.languages import LANGUAGES
 from drivers.printer.port import XOFF, XON, Port, PortError
-from drivers.printer.printer import Identity
 from drivers.printer.settings import LanguageName, PrinterSettings
 from drivers.printer.status import Timing
 
@@ -33,7 +33,9 @@ class Finder:
         timing: Timing,
         reserved: Callable[[], Iterable[str]] = tuple,
         tick: Callable[[], None] = lambda: None,
+        host: Host | None = None,
     ) -> None:
+        self._host = host or Host()
         self._settings, self._timing, self._reserved, self._tick = settings, timing, reserved, tick
         # For each port that gave no answer: when to search it again, and the pause until then.
         self._fruitless: dict[str, tuple[float, float]] = {}
@@ -46,7 +48,7 @@ class Finder:
         if self._settings.device != "auto":
             return self._open(ports.Candidate(self._settings.device), known, dirty)
         reserved = list(self._reserved())
-        free = [each for each in ports.candidates() if not ports.is_among(each.path, reserved)]
+        free = [each for each in self._host.candidates() if not ports.is_among(each.path, reserved)]
         free.sort(key=lambda each: not (known and known.device == each.path))
         for gone in self._fruitless.keys() - {each.path for each in free}:
             del self._fruitless[gone]
@@ -59,16 +61,22 @@ class Finder:
                     problem = problem if str(error) == NOT_FOUND else error
         raise problem
 
+    def search_anew(self) -> None:
+        """Search every port at the next opening."""
+
     def is_due(self, path: str) -> bool:
         """Whether opening this port would search it. Fruitless searches get further apart."""
-        return self._settings.detects and time.monotonic() >= self._fruitless.get(path, (0, 0))[0]
+        return (
+            self._settings.detects
+            and self._host.clock.now() >= self._fruitless.get(path, (0, 0))[0]
+        )
 
     def _open(
         self, candidate: ports.Candidate, known: Identity | None, dirty: bool
     ) -> tuple[Port, Identity]:
         settings, path = self._settings, candidate.path
         language = candidate.language if settings.language == "auto" else settings.language
-        port = Port(path, settings, self._timing, self._tick)
+        port = Port(path, settings, self._timing, self._tick, self._host)
         try:
             identity = None
             if settings.detects and settings.answers != "never" and port.readable:
@@ -78,6 +86,7 @@ class Finder:
             if not identity and known and known.device == path:
                 identity = replace(known)
             identity = identity or Identity(path, language or "zpl", settings.baud, settings.dpi)
+            port.guessed = not (language or identity.answers)
             identity.answers |= settings.answers == "always"
             port.set_baud(identity.baud)
         except BaseException:
@@ -102,7 +111,7 @@ class Finder:
             return None
         pause = min(self._fruitless.get(port.path, (0, 0))[1] * 2, LONGEST_PAUSE)
         pause = pause or self._timing.search
-        self._fruitless[port.path] = time.monotonic() + pause, pause
+        self._fruitless[port.path] = self._host.clock.now() + pause, pause
         for seconds in (self._timing.probe, self._timing.reply):
             for name, baud in self._guesses(language, port.is_serial):
                 port.set_baud(baud)

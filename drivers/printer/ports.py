@@ -48,6 +48,10 @@ def candidates(root: Path = Path("/")) -> list[Candidate]:
     return found
 
 
+def describe(path: str, root: Path = Path("/")) -> Candidate:
+    return Candidate(path)
+
+
 def is_among(path: str, others: Iterable[str]) -> bool:
     """Whether the path is one of these ports, by whichever name."""
     return os.path.realpath(path) in map(os.path.realpath, others)

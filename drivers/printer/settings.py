@@ -6,6 +6,9 @@ from typing import Literal
 Stock = Literal["2*9", "2*4", "continuous"]
 LanguageName = Literal["zpl", "epl", "tspl", "escpos"]
 
+# The device of a station with no label printer, whose labels are collected for a sheet.
+SHEET = "sheet"
+
 _RANGES = {
     "baud": (300, 921600),
     "dpi": (150, 600),
@@ -23,7 +26,8 @@ _RANGES = {
 class PrinterSettings:
     """One printer. A setting that is None leaves the printer's own value alone."""
 
-    # "auto", or the path of a serial port, pty, USB printer node or existing file.
+    # "auto", or the path of a serial port, pty, USB printer node or existing file;
+    # an ipp:// address; or "sheet".
     device: str = "auto"
     # The printer's command language.
     language: Literal["auto", "zpl", "epl", "tspl", "escpos"] = "auto"
@@ -67,6 +71,10 @@ class PrinterSettings:
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
                 raise ValueError(f"{name} must be from {low} to {high}.")
+
+    @property
+    def is_ipp(self) -> bool:
+        return self.device.lower().startswith(("ipp://", "ipps://"))
 
     @property
     def detects(self) -> bool:

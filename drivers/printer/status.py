@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+from drivers.printer.settings import Stock
+
 
 class Fault(StrEnum):
     """A reason why a printer cannot print now."""
@@ -24,7 +26,7 @@ REMEDIES = {
     Fault.RIBBON_OUT: "The printer is out of ribbon. Load a new one.",
     Fault.HEAD_OPEN: "The printer is open. Close it.",
     Fault.JAM: "Labels are stuck in the printer or its cutter. Clear them.",
-    Fault.PAUSED: "The printer is paused. Press its pause or feed button.",
+    Fault.PAUSED: "The printer is paused. Take its label, or press its pause or feed button.",
     Fault.TOO_HOT: "The print head is too hot. Let it cool.",
     Fault.ERROR: "The printer reports an error. Switch it off and on.",
     Fault.SILENT: "The printer does not answer. Check its power, cable, labels and lid.",
@@ -33,16 +35,28 @@ REMEDIES = {
 
 
 @dataclass(frozen=True)
+class Roll:
+    """The roll that a printer says it has: the size in mm of an upright label on it."""
+
+    stock: Stock
+    width: float | None = None
+    length: float | None = None
+
+
+@dataclass(frozen=True)
 class Status:
     """`busy`: a label is being printed or waits to be taken.
 
     ZPL also tells how many `graphics` are in RAM, and whether it holds an `unfinished` label.
+    `cropped`: the printer says that part of the last picture was past the label's edge.
     """
 
     faults: tuple[Fault, ...] = ()
     busy: bool = False
     graphics: int = 0
     unfinished: bool = False
+    roll: Roll | None = None
+    cropped: bool = False
 
     @property
     def ready(self) -> bool:
@@ -56,7 +70,7 @@ class Timing:
     reply: float = 1.0
     probe: float = 0.25  # for a reply during detection
     quiet: float = 0.05  # with no byte, before late replies are taken to have ended
-    proof: float = 2.0  # for a ready printer to show that the label came out
+    proof: float = 2.0  # for a ready printer to show that a label of 40 mm came out
     restart: float = 2.0  # the least that a printer needs to be switched off and on
     stall: float = 10.0  # for a printer that has said "wait", or is busy
     poll_printing: float = 0.1

@@ -1,7 +1,6 @@
 """What a printer language must provide, and the way of sending that most of them share."""
 
 import re
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -53,15 +52,28 @@ class Language(ABC):
     has_proof: ClassVar[bool] = False
     # Seconds in which a printer may still say "ready" after it got a job.
     start_seconds: ClassVar[float] = 0.05
+    # Whether the status says "busy" while a label is being printed.
+    shows_printing: ClassVar[bool] = True
+    # Whether the printer finishes a label by itself once a fault has been put right.
+    reprints: ClassVar[bool] = True
+    # Whether it may not be asked anything while it prints, and reports to `listen` instead.
+    speaks_unasked: ClassVar[bool] = False
+    # Whether XON and XOFF are only data in its replies.
+    binary_replies: ClassVar[bool] = False
+    # The resolution of every printer that speaks this language, if they have one.
+    fixed_dpi: ClassVar[int | None] = None
 
     def __init__(self, port: Port) -> None:
         self.port = port
         # The printer's label counter before the last job, where it has one.
         self.counter: int | None = None
+        self.trusts_counter = False
+        # Whether `proved` may become true with this very printer.
+        self.acknowledges = self.has_proof
         self.asked = False
         self._heard_at = 0.0
         self._starting_over = False
-        port.keeps_flow_bytes = False
+        port.keeps_flow_bytes, port.obeys_flow_bytes = self.binary_replies, not self.binary_replies
 
     @staticmethod
     @abstractmethod
@@ -73,8 +85,19 @@ class Language(ABC):
     def parse(reply: re.Match[bytes]) -> Status:
         """The meaning of a reply to `query`."""
 
+    def job_for(self, page: Page) -> Job:
+        """The job for this very printer. Each page is encoded once, however many copies it has."""
+        if type(self) not in page.jobs:
+            page.jobs[type(self)] = self.encode(page)
+        job: Job = page.jobs[type(self)]
+        return job
+
     def resolution(self) -> int | None:
         """The printer's dots an inch, if it can tell."""
+        return self.fixed_dpi
+
+    def listen(self) -> Status | None:
+        """What the printer has said by itself since the last call, if anything."""
         return None
 
     def greet(self) -> None:
@@ -118,8 +141,8 @@ class Language(ABC):
 
     def send(self, page: Page, commit: Commit) -> None:
         """Send a job to a printer that answers, checking after each piece that it is there."""
-        job = self.encode(page)
-        self._heard_at = time.monotonic()
+        job = self.job_for(page)
+        self._heard_at = self.port.clock.now()
         for piece in self._pieces(job.prepare):
             self._send_piece(piece)
         commit()
@@ -147,7 +170,7 @@ class Language(ABC):
     def _require_no_pause(self, size: int, *, harmless: bool = False) -> None:
         # During an XOFF, or while the disk was slow, the printer may have restarted unnoticed.
         # If it happens again at once it is the printer's habit, and must not stop it for ever.
-        before, self._heard_at = self._heard_at, time.monotonic()
+        before, self._heard_at = self._heard_at, self.port.clock.now()
         pause = self._heard_at - before - self.port.wire_seconds(size)
         if pause > self.port.timing.restart and not self._starting_over:
             self._starting_over = True

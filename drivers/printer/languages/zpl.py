@@ -1,7 +1,6 @@
 """ZPL II: Zebra and compatible printers."""
 
 import re
-import time
 
 from drivers.printer.languages.base import Commit, Interrupted, Job, Language
 from drivers.printer.languages.zpl_graphics import ink_fields
@@ -82,7 +81,7 @@ class Zpl(Language):
 
     def answer(self, seconds: float) -> Status | None:
         status = super().answer(seconds)
-        self._answered_at = time.monotonic()
+        self._answered_at = self.port.clock.now()
         if status is None or status.faults:
             self._counted_at = None  # A new roll or a restart feeds labels.
         return status
@@ -137,7 +136,7 @@ class Zpl(Language):
 
     def _store_parts(self, page: Page, untried: bool) -> Plan:
         # The queries go first, so that their replies cross the downloads on the wire.
-        port, now = self.port, time.monotonic()
+        port, now = self.port, self.port.clock.now()
         if untried:
             self._memory.check(self.require(self.status()).graphics)
         elif now - self._answered_at > FRESH_SECONDS:
@@ -157,7 +156,7 @@ class Zpl(Language):
     def _take_count(self, seconds: float) -> int | None:
         match = self.port.expect(_COUNTER, seconds)
         self.counter = int(match[1]) if match and match[1] else None
-        self._counted_at = None if self.counter is None else time.monotonic()
+        self._counted_at = None if self.counter is None else self.port.clock.now()
         return self.counter
 
 

@@ -15,7 +15,7 @@ from kiosk.standard.label import Label
 from kiosk.station.printing.journal import Job, Journal, State
 from kiosk.text import one_line, write_csv
 
-JOB_COLUMNS = "id time state printed copies confirmed reason code record title profile label"
+JOB_COLUMNS = "id time state printed copies confirmed reason code record title profile label doubts"
 COUNT_COLUMNS = "day profile labels"
 TEXT_LIMIT = 20
 
@@ -82,7 +82,8 @@ def command(
         echo_json(rows)
     elif as_csv:
         columns = (COUNT_COLUMNS if count else JOB_COLUMNS).split()
-        write_csv(sys.stdout, [columns, *([row[name] for name in columns] for row in rows)])
+        cells = ([_cell(row, name) for name in columns] for row in rows)
+        write_csv(sys.stdout, [columns, *cells])
     elif count:
         for row in rows:
             click.echo(f"{row['day']}  {row['labels']:>6}  {one_line(row['profile'])}".rstrip())
@@ -94,7 +95,7 @@ def command(
 def _row(job: Job) -> dict[str, Any]:
     order, fields = job.order, to_json(job.order.printable)
     kind = fields.pop("kind")
-    words = f"{kind}: {' / '.join(filter(None, fields.values()))}"
+    words = f"{kind}: {' / '.join(str(each) for each in fields.values() if each)}"
     return {
         "id": job.id,
         "time": datetime.fromtimestamp(job.created).astimezone().isoformat(timespec="seconds"),
@@ -110,7 +111,14 @@ def _row(job: Job) -> dict[str, Any]:
         "kind": kind,
         "label": str(order.printable) if isinstance(order.printable, Label) else words,
         "fields": fields,
+        "check": order.check,
+        "doubts": list(order.doubts),
+        "late": job.late,
     }
+
+
+def _cell(row: dict[str, Any], name: str) -> Any:
+    return " ".join(doubt["en"] for doubt in row[name]) if name == "doubts" else row[name]
 
 
 def _line(row: dict[str, Any]) -> str:
@@ -122,6 +130,6 @@ def _line(row: dict[str, Any]) -> str:
     note = ", ".join(filter(None, notes))
     cells = (row["code"], row["title"], f"[{row['label']}]", note and f"({note})")
     when = row["time"][:16].replace("T", " ")
-    return f"{row['id']:>6}  {when}  {row['state']:<7}  " + "  ".join(
-        one_line(cell) for cell in cells if cell
-    )
+    rest = "  ".join(one_line(cell) for cell in cells if cell)
+    doubts = (f"\n{'':8}Check it: {one_line(doubt['en'])}" for doubt in row["doubts"])
+    return f"{row['id']:>6}  {when}  {row['state']:<7}  {rest}{''.join(doubts)}"

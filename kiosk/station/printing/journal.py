@@ -1,29 +1,28 @@
-"""The print journal in station.db: every job, from before its first byte until it is settled.
-
-waiting -> sending -> printed       "sending" is on disk before a label can come out
-   ^          |
-   +------- held -> dropped         failed: it could not be drawn
-"""
+"""The print journal in station.db: every job, from before its first byte until it is settled."""
 
 import json
 import threading
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
-from enum import StrEnum
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Self
 
 from sqlite_utils import Database, Migrations
 
 from kiosk.render.printable import Style, from_json, size_of, to_json
+from kiosk.station.printing.job import DayCount, HoldReason, Job, State
 from kiosk.station.printing.order import Order
 from kiosk.storage import open_station_db
+
+__all__ = ["DayCount", "HoldReason", "Job", "Journal", "State", "migrations", "waiting_and_held"]
 
 migrations = Migrations("journal")
 _OPEN = "state in ('waiting', 'sending', 'held')"
 _PAGE = 500
+_BOOK = ("copies", "code", "record", "title", "profile")
+_PROGRESS = ("id", "created", "printed", "reason", "printer", "counter")
 
 
 @migrations()
@@ -41,53 +40,22 @@ def create_jobs(db: Database) -> None:
     db.table("spooler_notes").create({"name": str, "value": str}, pk="name")
 
 
-class State(StrEnum):
-    WAITING = "waiting"
-    SENDING = "sending"
-    HELD = "held"
-    PRINTED = "printed"
-    DROPPED = "dropped"
-    FAILED = "failed"
-
-
-class HoldReason(StrEnum):
-    IN_DOUBT = "in doubt"
-    LONG_STOP = "long stop"
-
-
-@dataclass(frozen=True)
-class Job:
-    """An order and how far it got. `created` is Unix time; `printed` counts its copies.
-
-    `confirmed` is false once a copy went to a printer that never answers. `printer` is the place
-    of the last one among the [[printer]] tables, and `counter` its count before that copy.
-    """
-
-    id: int
-    order: Order
-    state: State
-    created: float
-    printed: int
-    confirmed: bool
-    reason: str
-    printer: int | None
-    counter: int | None
-
-
-@dataclass(frozen=True)
-class DayCount:
-    """The labels printed for a profile on a local day (YYYY-MM-DD), without slips and notices."""
-
-    day: str
-    profile: str
-    labels: int
+@migrations()
+def add_doubts_and_late(db: Database) -> None:
+    db.execute("alter table jobs add column doubts text not null default '[]'")
+    db.execute("alter table jobs add column late integer not null default 0")
 
 
 class Journal:
-    """Any thread or process may read it. Only the spooler changes it."""
+    """Any thread or process may read it. Only the spooler changes it, but for `put_on_sheet`.
 
-    def __init__(self, data_dir: Path) -> None:
-        self._db = open_station_db(data_dir, migrations)
+    With `db`, it is kept in that database in place of station.db.
+    """
+
+    def __init__(self, data_dir: Path, db: Database | None = None) -> None:
+        if db:
+            migrations.apply(db)
+        self._db = db or open_station_db(data_dir, migrations)
         self._lock = threading.RLock()
 
     def __enter__(self) -> Self:
@@ -129,6 +97,26 @@ class Journal:
         """Those jobs, oldest first."""
         return self._jobs("state = ? order by id", state)
 
+    def count(self, state: State) -> int:
+        return int(self._run("select count(*) from jobs where state = ?", state)[0][0])
+
+    def for_sheet(self) -> list[Job]:
+        """The labels for the next sheet, oldest first.
+
+        On a station that has never found a label printer, those that wait for one are among them.
+        """
+        found = self._run("select 1 from spooler_notes where name like 'printer % identity'")
+        states = [State.COLLECTED] if found else [State.COLLECTED, State.WAITING, State.HELD]
+        where = f"state in ({_marks(states)}) and json_extract(printable, '$.kind') = 'label'"
+        return self._jobs(f"{where} order by id", *states)
+
+    def put_on_sheet(self, job_ids: Collection[int]) -> int:
+        """Count these jobs as printed, unconfirmed; returns how many were still to do."""
+        sql = """update jobs set state = 'printed', printed = copies, confirmed = 0,
+            reason = 'on a sheet' where state in ('collected', 'waiting', 'held') and id = ?"""
+        with self.atomic():
+            return sum(self._db.execute(sql, [job_id]).rowcount for job_id in job_ids)
+
     def counts(self) -> list[DayCount]:
         """Labels for each day and profile, the latest day first."""
         rows = self._run(
@@ -157,9 +145,8 @@ class Journal:
             "printable": json.dumps(to_json(order.printable)),
             "style": json.dumps(asdict(order.style)),
             "needs_check": order.check,
-            **{
-                key: getattr(order, key) for key in ("copies", "code", "record", "title", "profile")
-            },
+            "doubts": json.dumps(order.doubts),
+            **{key: getattr(order, key) for key in _BOOK},
         }
         sql = f"insert into jobs ({', '.join(values)}) values ({_marks(values)})"
         with self.atomic():
@@ -173,11 +160,20 @@ class Journal:
         Returns how many jobs changed.
         """
         changes = {"state": state, "reason": "", **columns}
+        if state is State.HELD:
+            changes["late"] = True
         sql = f"update jobs set {', '.join(f'{name} = ?' for name in changes)}"
-        sql += f" where state in ({_marks(sources)})" + (" and id = ?" * (job_id is not None))
+        sql += f" where state in ({_marks(sources)})" + ("" if job_id is None else " and id = ?")
         values = [*changes.values(), *sources, *([] if job_id is None else [job_id])]
         with self.atomic():
             return self._db.execute(sql, values).rowcount
+
+    def mark_late(self, job_ids: Collection[int] = (), sizes: Collection[str] = ()) -> None:
+        """Make these jobs late, and all that wait and have one of these sizes."""
+        chosen = f"id in ({_marks(job_ids)}) or state = 'waiting' and size in ({_marks(sizes)})"
+        sql = f"update jobs set late = 1 where {_OPEN} and not late and ({chosen})"
+        with self.atomic():
+            self._db.execute(sql, [*job_ids, *sizes])
 
     def hold_unfinished(self) -> int:
         """Hold every unsettled job, in a journal that was restored from a backup."""
@@ -194,7 +190,8 @@ class Journal:
         """Delete the settled jobs before the last `keep`. The clock plays no part in this."""
         with self.atomic():
             last = "(select max(id) from jobs)"
-            self._db.execute(f"delete from jobs where id <= {last} - ? and not {_OPEN}", [keep])
+            settled = "+state in ('printed', 'dropped', 'failed')"  # The + picks the id's index.
+            self._db.execute(f"delete from jobs where id <= {last} - ? and {settled}", [keep])
 
     def note(self, name: str) -> Any:
         """Something that the spooler remembers between runs, or None."""
@@ -231,11 +228,13 @@ def _job(row: dict[str, Any]) -> Job:
         from_json(json.loads(row["printable"])),
         style=Style(**json.loads(row["style"])),
         check=bool(row["needs_check"]),
-        **{key: row[key] for key in ("copies", "code", "record", "title", "profile")},
+        doubts=json.loads(row["doubts"]),
+        **{key: row[key] for key in _BOOK},
     )
     return Job(
         order=order,
         state=State(row["state"]),
         confirmed=bool(row["confirmed"]),
-        **{key: row[key] for key in ("id", "created", "printed", "reason", "printer", "counter")},
+        late=bool(row["late"]),
+        **{key: row[key] for key in _PROGRESS},
     )

@@ -6,10 +6,16 @@ from kiosk.render.printable import Printable, Style
 
 MAX_COPIES = 99
 
+# A text by language, as `Message.to_json` gives it. Stored words outlive their keys.
+Words = dict[str, str]
+
 
 @dataclass(frozen=True)
 class Order:
-    """What to print, and the book it is for. `check` asks for "check it" in place of "done"."""
+    """What to print, and the book it is for.
+
+    `check` asks for "check it" in place of "done". `doubts` say why, and any doubt sets it.
+    """
 
     printable: Printable
     copies: int = 1
@@ -19,3 +25,8 @@ class Order:
     title: str = ""
     profile: str = ""
     check: bool = False
+    doubts: tuple[Words, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "doubts", tuple(self.doubts))  # JSON gives a list.
+        object.__setattr__(self, "check", self.check or bool(self.doubts))

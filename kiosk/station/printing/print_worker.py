@@ -3,23 +3,24 @@
 import logging
 import sqlite3
 import threading
-import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Protocol
 
-from drivers.printer.detection import Finder
-from drivers.printer.page import Page, drawing_dpi, place
+from drivers.printer.device import Device, Outcome
+from drivers.printer.host import Host
 from drivers.printer.port import PortError, Stalled
-from drivers.printer.printer import Outcome, Printer
-from drivers.printer.settings import PrinterSettings
+from drivers.printer.settings import SHEET, PrinterSettings
 from drivers.printer.status import REMEDIES, Fault, Timing
-from kiosk.errors import EtiketError
-from kiosk.render.draw import draw
-from kiosk.render.printable import Alignment, Printable, Style
-from kiosk.station.printing.journal import HoldReason, Job, Journal, State
+from kiosk.messages import Message
+from kiosk.render.printable import Printable, Style
+from kiosk.station.printing import settling
+from kiosk.station.printing.connection import Connection
+from kiosk.station.printing.journal import Job, Journal
+from kiosk.station.printing.pages import Drawn, DrawPage
 from kiosk.station.printing.printer_memory import PrinterMemory
-from kiosk.station.printing.spool_events import Failed, Held, Printed, PrinterStatus, SpoolEvent
+from kiosk.station.printing.spool_events import PrinterStatus, SpoolEvent
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +30,7 @@ FINISH_SECONDS = 8
 # A label that the counter misses this often in a row is held: something else is wrong.
 SEND_LIMIT = 3
 FIRST_POLL_SECONDS = 0.002
+_NO_JOB = 0
 
 
 class Office(Protocol):
@@ -36,11 +38,15 @@ class Office(Protocol):
 
     journal: Journal
     timing: Timing
+    host: Host
+    announce: Callable[[Job], Printable | None]
+    draw_page: DrawPage
 
     def claim(self, place: int) -> Job | None: ...
     def upcoming(self, place: int) -> Job | None: ...
     def unclaim(self, place: int) -> None: ...
     def reserved_ports(self, place: int) -> list[str]: ...
+    def roll_changed(self) -> None: ...
     def report(self, event: SpoolEvent | None = None) -> None: ...
 
 
@@ -50,8 +56,11 @@ class _Withdrawn(Exception):
 
 @dataclass
 class _Flight:
+    """One copy of a job, or the slip that announces it."""
+
     job: Job
     shortened: bool = False
+    is_slip: bool = False
     outcome: Outcome | None = None
     poll_seconds: float = FIRST_POLL_SECONDS
 
@@ -65,51 +74,59 @@ class PrintWorker(threading.Thread):
         self.configured = settings
         self.wake = threading.Event()
         self._office, self._place, self._timing = office, place, office.timing
-        self._finder = Finder(
-            settings, self._timing, lambda: office.reserved_ports(place), self._tick
+        self._now = office.host.clock.now
+        self._connection = Connection(
+            *(settings, self.memory, office.timing, office.host),
+            lambda: office.reserved_ports(place),
+            self._tick,
         )
-        self._printer: Printer | None = None
         self._flight: _Flight | None = None
-        self._dirty = self.memory.dirty
         self._problem = ""
         self._misses = 0
-        self._watch_at = self._heard_at = 0.0
+        # The job whose slip has come out, until its labels have too.
+        self._announced: int | None = None
+        self._watch_at = 0.0
         self._yields_to_jobs = False
-        self._ticked = time.monotonic()
+        self._ticked = self._now()
         self._stop_by: float | None = None
-        self._render = lru_cache(maxsize=2)(_render)
+        self._draw_page = lru_cache(maxsize=2)(office.draw_page)
+
+    @property
+    def _printer(self) -> Device | None:
+        return self._connection.printer
 
     @property
     def status(self) -> PrinterStatus:
         settings, printer = self.memory.settings, self._printer
         faults = printer.status.faults if printer else ()
         return PrinterStatus(
-            *(settings.device, settings.language, settings.dpi, settings.stock),
-            connected=bool(printer and printer.examined),
+            *(settings.device, self.memory.language, settings.dpi, settings.stock),
+            connected=settings.device == SHEET or bool(printer and printer.examined),
             confirms=bool(printer and printer.confirms),
             faults=faults,
             problem=self._problem or " ".join(REMEDIES[fault] for fault in faults),
         )
 
     def healthy(self) -> bool:
-        return self.is_alive() and time.monotonic() - self._ticked < STUCK_SECONDS
+        return self.is_alive() and self._now() - self._ticked < STUCK_SECONDS
 
     def adopt(self, job: Job) -> None:
         """Before the start: settle this job, which an earlier run was sending."""
         self._flight = _Flight(job)
 
+    def expect_job(self) -> None:
+        """Someone wants a label, so a printer that was not found may have been switched on."""
+        if self._problem and not self._printer:
+            self._connection.finder.search_anew()
+
     def ask_to_stop(self) -> None:
-        self._stop_by = time.monotonic() + FINISH_SECONDS
+        self._stop_by = self._now() + FINISH_SECONDS
         self.wake.set()
 
     def run(self) -> None:
         try:
             while not self._stop_by or self._finishing():
-                self.wake.clear()
-                seconds = self._step()
-                if not (self._flight or (self._printer and self._printer.ready)):
-                    self._office.unclaim(self._place)
-                self._office.report()
+                seconds = self.turn()
                 if seconds > 0 and (not self._stop_by or self._finishing()):
                     self.wake.wait(seconds)
         except _Withdrawn:
@@ -117,29 +134,40 @@ class PrintWorker(threading.Thread):
         finally:
             self._disconnect()
         try:
-            self.memory.keep_dirty(self._dirty)
+            self.memory.keep_dirty(self._connection.dirty)
         except sqlite3.Error as error:
             log.warning("Cannot write the print journal: %s.", error)
+
+    def turn(self) -> float:
+        """Do the next thing; returns the seconds until there is more to do, if nobody wakes us."""
+        self.wake.clear()
+        before = self.status
+        seconds = self._step()
+        if not (self._flight or (self._printer and self._printer.ready)):
+            self._office.unclaim(self._place)
+        if not self._flight or self.status != before:
+            self._office.report()
+        return seconds
 
     def _finishing(self) -> bool:
         return bool(self._flight and self._printer and not self._printer.status.faults)
 
     def _tick(self) -> None:
-        self._ticked = time.monotonic()
+        self._ticked = self._now()
         if self._stop_by and (not self._flight or self._ticked > self._stop_by):
             raise _Withdrawn
         if self._yields_to_jobs and self.wake.is_set():
             raise _Withdrawn
 
     def _step(self) -> float:
-        """Do the next thing; returns the seconds until there is more to do, if nobody wakes us."""
         self._tick()
         try:
+            if self.configured.device == SHEET:
+                return self._collect()
             seconds = self._work(self._printer or self._connect())
-            if self._printer:
-                self.memory.keep_identity(self._printer.identity)
+            self._remember()
         except _Withdrawn:
-            if self._stop_by and (not self._flight or time.monotonic() > self._stop_by):
+            if self._stop_by and (not self._flight or self._now() > self._stop_by):
                 raise
             return 0
         except (PortError, Stalled) as error:
@@ -151,31 +179,28 @@ class PrintWorker(threading.Thread):
             return self._timing.poll_rest
         return seconds
 
-    def _work(self, printer: Printer) -> float:
-        if Fault.SILENT not in printer.status.faults:
-            self._heard_at = time.monotonic()
+    def _work(self, printer: Device) -> float:
         if self._flight:
             return self._settle(printer, self._flight)
+        may_be_another = self._connection.may_be_another()
         if printer.ready and (job := self._office.claim(self._place)):
             self._send(printer, job)
-        elif self._may_be_another(printer):
+        elif may_be_another:
             self._search_again(printer)
-        elif time.monotonic() >= self._watch_at:
-            self._watch_at = printer.watch() + time.monotonic()
-            return 0
+        elif self._now() >= self._watch_at:
+            self._watch_at = printer.watch() + self._now()
         else:
             self._problem = "" if printer.ready else self._problem
-            return self._watch_at - time.monotonic()
+            return self._watch_at - self._now()
         return 0
 
-    def _may_be_another(self, printer: Printer) -> bool:
-        silent = time.monotonic() - self._heard_at > self._timing.search
-        settings = self.configured
-        guessed = not printer.confirms and settings.language == "auto" and printer.port.readable
-        due = settings.answers != "never" and self._finder.is_due(printer.identity.device)
-        return due and (silent or guessed)
+    def _remember(self) -> None:
+        if printer := self._printer:
+            self.memory.keep_identity(printer.identity)
+            if printer.status.roll and self.memory.keep_sensed(printer.status.roll):
+                self._office.roll_changed()
 
-    def _search_again(self, printer: Printer) -> None:
+    def _search_again(self, printer: Device) -> None:
         self._disconnect()
         # A printer that never answers is in working order, so a job ends the search.
         self._yields_to_jobs = not printer.confirms
@@ -184,83 +209,99 @@ class PrintWorker(threading.Thread):
         finally:
             self._yields_to_jobs = False
 
-    def _connect(self) -> Printer:
-        self.memory.keep_dirty(True)  # From now on, only an orderly stop can say otherwise.
-        port, identity = self._finder.open(self.memory.identity, dirty=self._dirty)
-        self._printer = printer = Printer(port, identity, self.configured, dirty=self._dirty)
-        self._watch_at, self._heard_at, self._problem = 0, time.monotonic(), ""
+    def _connect(self) -> Device:
+        printer = self._connection.open()
+        self._watch_at, self._problem = 0, ""
         if self._flight and not self._flight.outcome:
             printer.adopt(self._flight.job.counter)
-        self.memory.keep_identity(identity)
+        self._remember()
         return printer
 
     def _disconnect(self) -> None:
-        if self._printer:
-            self._dirty = self._printer.dirty or self._flight is not None
-            self._printer.port.close()
-            self._printer = None
+        self._connection.close(in_flight=self._flight is not None)
 
-    def _send(self, printer: Printer, job: Job) -> None:
-        journal, settings = self._office.journal, self.memory.settings
+    def _draw(self, printable: Printable, style: Style) -> Drawn:
+        colour = bool(self._printer and self._printer.colour)
+        return self._draw_page(printable, style, self.memory.settings, colour)
+
+    def _draw_or_fail(self, job: Job) -> Drawn | None:
         try:
-            page, shortened = self._render(job.order.printable, job.order.style, settings)
+            return self._draw(job.order.printable, job.order.style)
         except Exception as error:  # One job that cannot be drawn must not stop the others.
-            reason = str(error) if isinstance(error, EtiketError) else f"Cannot draw it: {error!r}."
-            if journal.move(job.id, [State.WAITING], State.FAILED, reason=reason):
-                self._office.report(Failed(replace(job, state=State.FAILED, reason=reason), reason))
+            self._office.report(settling.fail(self._office.journal, job, error))
+            return None
+
+    def _collect(self) -> float:
+        job = self._office.claim(self._place)
+        if job and (drawn := self._draw_or_fail(job)):
+            job = settling.with_doubts(job, drawn.doubts)
+            self._office.report(settling.collect(self._office.journal, job, drawn.shortened))
+        self._problem = ""
+        return 0 if job else self._timing.poll_rest
+
+    def _slip_before(self, job: Job) -> Drawn | None:
+        # After a slip whose label never came, this label must not be taken for that one.
+        if self._announced == job.id or not (job.late or self._announced is not None):
+            return None
+        try:
+            slip = self._office.announce(job)
+            return self._draw(slip, job.order.style) if slip else None
+        except Exception:
+            log.exception("Job %d prints without its slip.", job.id)
+            return None
+
+    def _send(self, printer: Device, job: Job) -> None:
+        if not (label := self._draw_or_fail(job)):
             return
+        slip = self._slip_before(job)
+        sending = settling.with_doubts(job, label.doubts)
 
         def commit(counter: int | None) -> None:
-            if settings.stock != self.memory.stock or not journal.move(
-                job.id, [State.WAITING], State.SENDING, printer=self._place, counter=counter
+            if label.page.settings.stock != self.memory.stock or not (
+                slip or settling.begin(self._office.journal, sending, self._place, counter)
             ):
                 raise _Withdrawn
-            self._flight = _Flight(replace(job, printer=self._place, counter=counter), shortened)
+            self._flight = _Flight(replace(sending, counter=counter), label.shortened, bool(slip))
 
         self._watch_at = 0
-        printer.send(page, commit)
-        self._prepare_next(settings)
-
-    def _prepare_next(self, settings: PrinterSettings) -> None:
-        if job := self._office.upcoming(self._place):
+        printer.send((slip or label).page, commit)
+        if not slip and (upcoming := self._office.upcoming(self._place)):
             try:
-                self._render(job.order.printable, job.order.style, settings)
+                self._draw(upcoming.order.printable, upcoming.order.style)
             except Exception:
-                log.debug("Job %d cannot be drawn; it will fail in its turn.", job.id)
+                log.debug("Job %d cannot be drawn; it will fail in its turn.", upcoming.id)
 
-    def _settle(self, printer: Printer, flight: _Flight) -> float:
+    def _settle(self, printer: Device, flight: _Flight) -> float:
         # The outcome is kept, in case the journal cannot be written just now.
-        flight.outcome = flight.outcome or printer.outcome()
+        if not flight.outcome and (outcome := printer.outcome()):
+            again = outcome is Outcome.NOT_PRINTED or (
+                flight.is_slip and outcome is Outcome.IN_DOUBT
+            )
+            self._misses = self._misses + 1 if again else 0
+            flight.outcome = Outcome.NOT_PRINTED if again else outcome
+            if self._misses >= SEND_LIMIT:
+                flight.outcome, self._misses = Outcome.IN_DOUBT, 0
         if flight.outcome:
-            event = self._record(flight, flight.outcome)
+            self._remember()
+            event = self._record(flight, flight.outcome, printer.status.cropped)
             self._flight, self._problem = None, ""
-            self._watch_at = time.monotonic() + self._timing.poll_rest * printer.ready
-            self._office.report(event)
+            self._watch_at = self._now() + (self._timing.poll_rest if printer.ready else 0)
+            if event:
+                self._office.report(event)
             return 0
         if printer.status.faults:
             return self._timing.poll_fault
         flight.poll_seconds = min(flight.poll_seconds * 2, self._timing.poll_printing)
         return flight.poll_seconds / 2
 
-    def _record(self, flight: _Flight, outcome: Outcome) -> SpoolEvent | None:
-        journal = self._office.journal
-        job = journal.job(flight.job.id) or flight.job
-        self._misses = self._misses + 1 if outcome is Outcome.NOT_PRINTED else 0
-        if outcome is Outcome.IN_DOUBT or self._misses >= SEND_LIMIT:
-            reason, self._misses = HoldReason.IN_DOUBT, 0
-            journal.move(job.id, [State.SENDING], State.HELD, reason=reason)
-            return Held(replace(job, state=State.HELD, reason=reason), reason)
-        printed = job.printed + (outcome is not Outcome.NOT_PRINTED)
-        confirmed = job.confirmed and outcome is not Outcome.UNCONFIRMED
-        state = State.PRINTED if printed >= job.order.copies else State.WAITING
-        journal.move(job.id, [State.SENDING], state, printed=printed, confirmed=confirmed)
-        job = replace(job, state=state, printed=printed, confirmed=confirmed)
-        return Printed(job, confirmed, flight.shortened) if state is State.PRINTED else None
-
-
-def _render(printable: Printable, style: Style, settings: PrinterSettings) -> tuple[Page, bool]:
-    if isinstance(printable, Alignment) and settings.stock != "continuous":
-        printable = Alignment(settings.stock)
-    picture = draw(printable, drawing_dpi(settings), style)
-    page = place(picture.image, settings, picture.parts)
-    return page, picture.shortened or page.clipped
+    def _record(self, flight: _Flight, outcome: Outcome, cropped: bool) -> SpoolEvent | None:
+        job = flight.job
+        if flight.is_slip:
+            self._announced = _NO_JOB if outcome is Outcome.NOT_PRINTED else job.id
+            return None
+        if cropped:
+            job = settling.with_doubts(job, (Message("off_the_label").to_json(),))
+        event = settling.settle(self._office.journal, job, outcome, flight.shortened or cropped)
+        if event and self._announced is not None:
+            self._announced = _NO_JOB if outcome is Outcome.IN_DOUBT else None
+        return event

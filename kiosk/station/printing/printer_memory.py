@@ -1,10 +1,12 @@
 """What the station remembers of each printer between runs: what it is, and which roll it has."""
 
+import threading
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from drivers.printer.printer import Identity
-from drivers.printer.settings import PrinterSettings, Stock
+from drivers.printer.device import Identity
+from drivers.printer.settings import SHEET, PrinterSettings, Stock
+from drivers.printer.status import Roll
 from kiosk.station.printing.journal import Journal
 from kiosk.storage import STATION_DB
 
@@ -19,42 +21,74 @@ class PrinterMemory:
         self.identity = Identity(**found[1]) if found and found[0] == self._basis else None
         self.stock: Stock = roll[1] if roll and roll[0] == settings.stock else settings.stock
         self._had_continuous = bool(roll and roll[2])
+        sensed = journal.note(self._name("sensed")) if self.identity else None
+        self._sensed = Roll(**sensed) if sensed else None
         # Whether the printer may hold half a job, because the last run did not end in order.
         self.dirty = bool(journal.note(self._name("dirty")))
+        self._lock = threading.Lock()
+        self._work_out_settings()
 
     @property
     def settings(self) -> PrinterSettings:
         """The settings with what was detected and the roll that is loaded."""
-        settings = replace(self._configured, stock=self.stock)
-        if self.stock != self._configured.stock:
-            settings = replace(settings, length=None)
-        if self._had_continuous and settings.tracking == "printer":
-            # Its own tracking was overwritten for the continuous roll.
-            settings = replace(settings, tracking="gap")
-        if known := self.identity:
-            settings = replace(
-                settings,
-                device=known.device,
-                language=known.language,
-                baud=known.baud,
-                dpi=known.dpi,
-            )
-        return settings
+        return self._settings
+
+    @property
+    def language(self) -> str:
+        """As in `settings`, or "ipp" or "sheet"."""
+        if self._configured.device == SHEET:
+            return SHEET
+        return "ipp" if self._configured.is_ipp else self._settings.language
 
     def keep_identity(self, identity: Identity) -> None:
         if identity != self.identity:
-            self._journal.set_note(self._name("identity"), [self._basis, asdict(identity)])
+            with self._journal.atomic():
+                self._journal.set_note(self._name("identity"), [self._basis, asdict(identity)])
+                if not self.identity or identity.language != self.identity.language:
+                    self._journal.set_note(self._name("sensed"), None)
+                    self._sensed = None
             self.identity = replace(identity)
+            self._work_out_settings()
 
     def keep_roll(self, stock: Stock) -> None:
+        if self._sensed:
+            return
         continuous = self._had_continuous or "continuous" in (stock, self.stock)
         self._journal.set_note(self._name("roll"), [self._configured.stock, stock, continuous])
         self.stock, self._had_continuous = stock, continuous
+        self._work_out_settings()
+
+    def keep_sensed(self, roll: Roll) -> bool:
+        """Note the roll that the printer says it has. Returns whether that is news."""
+        if roll == self._sensed:
+            return False
+        self._journal.set_note(self._name("sensed"), asdict(roll))
+        self._sensed = roll
+        self._work_out_settings()
+        return True
 
     def keep_dirty(self, dirty: bool) -> None:
         if dirty != self.dirty:
             self._journal.set_note(self._name("dirty"), dirty)
             self.dirty = dirty
+
+    def _work_out_settings(self) -> None:
+        with self._lock:  # A roll card comes from another thread than a printer's answer.
+            settings = self._configured
+            if self._sensed:
+                settings = replace(settings, **asdict(self._sensed))
+            elif settings.device == SHEET:
+                settings = replace(settings, stock="continuous")  # A sheet takes every size.
+            elif self.stock != settings.stock:
+                settings = replace(settings, stock=self.stock, length=None)
+            if self._had_continuous and settings.tracking == "printer":
+                # Its own tracking was overwritten for the continuous roll.
+                settings = replace(settings, tracking="gap")
+            if known := self.identity:
+                settings = replace(settings, device=known.device, baud=known.baud, dpi=known.dpi)
+                if known.language != "ipp":
+                    settings = replace(settings, language=known.language)
+            self._settings, self.stock = settings, settings.stock
 
     def _name(self, what: str) -> str:
         return f"printer {self._place} {what}"

@@ -1,6 +1,7 @@
 """What the spooler tells the station."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 from drivers.printer.settings import Stock
 from drivers.printer.status import Fault
@@ -9,7 +10,10 @@ from kiosk.station.printing.journal import HoldReason, Job
 
 @dataclass(frozen=True)
 class Printed:
-    """Every copy is out. `shortened`: text was cut to fit, or an offset pushed ink off."""
+    """Every copy is out, or the job is collected for a sheet: its state says which.
+
+    `shortened`: text was cut to fit, or ink fell off the label. The job has every doubt in words.
+    """
 
     job: Job
     confirmed: bool
@@ -30,6 +34,21 @@ class Failed:
 
     job: Job
     reason: str
+
+
+class Wait(StrEnum):
+    """Why a job is not coming out now."""
+
+    ROLL = "roll"  # No roll that is loaded takes it.
+    PRINTER = "printer"  # Each printer that could take it is missing or has a fault.
+    IN_DOUBT = "in doubt"  # Held, and perhaps printed.
+    LONG_STOP = "long stop"  # Held, and never sent.
+
+
+@dataclass(frozen=True)
+class Waiting:
+    job: Job
+    why: Wait
 
 
 @dataclass(frozen=True)
@@ -57,6 +76,8 @@ class SpoolStatus:
     waiting: int
     held: int
     needs_roll: str
+    failed: int = 0
+    collected: int = 0
 
 
 SpoolEvent = Printed | Held | Failed | SpoolStatus

@@ -2,19 +2,21 @@
 
 import logging
 import sqlite3
-import threading
-import time
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
+from drivers.printer.host import Host
 from drivers.printer.settings import PrinterSettings, Stock
 from drivers.printer.status import Timing
 from kiosk.errors import EtiketError, UsageError
+from kiosk.render.printable import Printable
+from kiosk.station.printing import drops, pages
+from kiosk.station.printing.dispatch import HEARTBEAT_SECONDS, ROLLS, Dispatcher
 from kiosk.station.printing.downtime import Moment, seconds_since
-from kiosk.station.printing.journal import HoldReason, Job, Journal, State, waiting_and_held
+from kiosk.station.printing.journal import HoldReason, Job, Journal, State
 from kiosk.station.printing.order import MAX_COPIES, Order
-from kiosk.station.printing.print_worker import FINISH_SECONDS, PrintWorker
+from kiosk.station.printing.print_worker import FINISH_SECONDS
 from kiosk.station.printing.settings import QueueSettings
 from kiosk.station.printing.spool_events import (
     Failed,
@@ -23,30 +25,40 @@ from kiosk.station.printing.spool_events import (
     PrinterStatus,
     SpoolEvent,
     SpoolStatus,
+    Wait,
+    Waiting,
 )
 
-__all__ = ["Failed", "Held", "Printed", "PrinterStatus", "QueueFull", "SpoolStatus", "Spooler"]
+__all__ = [
+    "HEARTBEAT_SECONDS",
+    "ROLLS",
+    "Failed",
+    "Held",
+    "Printed",
+    "PrinterStatus",
+    "QueueFull",
+    "SpoolStatus",
+    "Spooler",
+    "Wait",
+    "Waiting",
+]
 
 log = logging.getLogger(__name__)
 
-# The rolls that take each size of label, the best first.
-ROLLS: dict[str, tuple[Stock, ...]] = {
-    "2*4": ("2*4", "continuous", "2*9"),
-    "2*9": ("2*9", "continuous"),
-}
-# While jobs wait, the time is noted this often, to measure a stop by.
-HEARTBEAT_SECONDS = 60
 PRUNE_EVERY_JOBS = 100
+UNDO_SECONDS = 600
 
 
 class QueueFull(EtiketError):
     """The order was not taken."""
 
 
-class Spooler:
+class Spooler(Dispatcher):
     """Every method may be called from any thread. `emit` is called from several.
 
     `reserved_ports` names ports that detection must leave alone, such as a serial scanner's.
+    `announce` gives the slip that comes out directly before a late job. A simulation gives its own
+    `host` (clock and ports), `journal` and `draw_page`.
     """
 
     def __init__(
@@ -57,20 +69,26 @@ class Spooler:
         emit: Callable[[SpoolEvent], None],
         reserved_ports: Callable[[], Iterable[str]] = tuple,
         timing: Timing | None = None,
+        announce: Callable[[Job], Printable | None] = lambda _: None,
+        *,
+        host: Host | None = None,
+        journal: Journal | None = None,
+        draw_page: pages.DrawPage = pages.draw_page,
     ) -> None:
-        self.journal = Journal(data_dir)
-        self.timing = timing or Timing()
-        self._queue, self._emit, self._reserved = queue, emit, reserved_ports
-        self._lock = threading.RLock()
-        self._workers = [PrintWorker(self, *each) for each in enumerate(printers)]
-        self._claims: dict[int, int] = {}
-        self._reported: SpoolStatus | None = None
-        self._heartbeat_at = 0.0
+        journal = journal or Journal(data_dir)
+        timing, host = timing or Timing(), host or Host()
+        super().__init__(journal, printers, emit, reserved_ports, timing, host, draw_page)
+        self.announce, self._queue = announce, queue
         self._added = 0
-        self._stopped = False
 
     def start(self) -> None:
         """Settle what the last run left, and start printing."""
+        self.take_over()
+        for worker in self._workers:
+            worker.start()
+
+    def take_over(self) -> None:
+        """Settle what the last run left. With this and `turn`, it runs with no thread."""
         self.journal.prune(self._queue.history)
         last = self.journal.note("last seen")
         stopped = seconds_since(Moment(**last)) if last else 0
@@ -87,8 +105,11 @@ class Spooler:
             self.journal.move(None, [State.WAITING], State.HELD, reason=HoldReason.LONG_STOP)
             for job in waiting:
                 self._hold(job, HoldReason.LONG_STOP)
-        for worker in self._workers:
-            worker.start()
+        self._note_who_waits_for_a_roll()
+
+    def turn(self) -> float:
+        """Let each printer take a step. Returns the seconds until there is more to do."""
+        return min(worker.turn() for worker in self._workers)
 
     def stop(self) -> None:
         """Let the label under way finish, then close the printers. Waiting jobs stay on disk."""
@@ -122,6 +143,7 @@ class Spooler:
                 self._added += 1
                 with self.journal.atomic():
                     job_id = self.journal.add(order)
+                    self._note_who_waits_for_a_roll()
                     if self._added % min(PRUNE_EVERY_JOBS, self._queue.history) == 0:
                         self.journal.prune(self._queue.history)
                     self._heartbeat()
@@ -129,12 +151,18 @@ class Spooler:
                 raise EtiketError(
                     f"Cannot write the print journal: {error}. Make room on the disk."
                 ) from error
+            for worker in self._workers:
+                worker.expect_job()
             self._changed()
         return job_id
 
+    def set_aside(self, *job_ids: int) -> None:
+        """Note that these books have been put down, so that their labels are announced."""
+        self.journal.mark_late(job_ids)
+
     def resume(self) -> int:
         """Print every held job; returns how many."""
-        return self._move(None, [State.HELD], State.WAITING)
+        return self._move(None, [State.HELD], State.WAITING, late=True)
 
     def drop_held(self) -> int:
         """Drop every held job, and none that waits; returns how many."""
@@ -147,94 +175,41 @@ class Spooler:
             # The copy in the printer will come out, but not those after it.
             return count + self.journal.cut_short()
 
+    def drop_queue(self) -> list[Job]:
+        """Drop the held jobs, or with none held, all that waits. Returns them as they were."""
+        with self._lock:
+            jobs = drops.drop_queue(self.journal)
+            self._changed()
+            return jobs
+
+    def undo_drop(self, seconds: float = UNDO_SECONDS) -> list[Job]:
+        """Print what `drop_queue` last dropped, unless that is longer ago. Returns those jobs."""
+        with self._lock:
+            jobs = drops.undo_drop(self.journal, seconds)
+            self._changed()
+            return jobs
+
     def release(self, job_id: int) -> bool:
-        """Print one held job. False if it is not held."""
-        return bool(self._move(job_id, [State.HELD], State.WAITING))
+        """Print one held job, or try a failed one again. False if it is neither."""
+        return bool(self._move(job_id, [State.HELD, State.FAILED], State.WAITING, late=True))
 
     def drop(self, job_id: int) -> bool:
-        """Drop one waiting or held job. False if it is neither."""
-        return bool(self._move(job_id, [State.WAITING, State.HELD], State.DROPPED))
+        """Drop one job that is waiting, held, failed or collected. False if it is none of those."""
+        sources = [State.WAITING, State.HELD, State.FAILED, State.COLLECTED]
+        return bool(self._move(job_id, sources, State.DROPPED))
 
     def set_roll(self, stock: Stock) -> None:
-        """Note which roll the first printer has now."""
+        """Note which roll the first printer has now. One that knows its own roll ignores this."""
         with self._lock:
             self._workers[0].memory.keep_roll(stock)
-            self._changed()
-
-    def status(self) -> SpoolStatus:
-        with self._lock:
-            if self._stopped and self._reported:
-                return self._reported
-            counts = self.journal.open_counts()
-            stuck = (State.WAITING, "2*9") in counts and self._roll_for("2*9") is None
-            printers = tuple(worker.status for worker in self._workers)
-            return SpoolStatus(printers, *waiting_and_held(counts), "2*9" * stuck)
-
-    # What follows is for the workers.
-
-    def claim(self, place: int) -> Job | None:
-        """The next job for that printer. No other gets it until this one asks again."""
-        with self._lock:
-            self._claims.pop(place, None)
-            if job := self.upcoming(place):
-                self._claims[place] = job.id
-            return job
-
-    def upcoming(self, place: int) -> Job | None:
-        """The oldest unclaimed job that fits that printer's roll best."""
-        with self._lock:
-            stock = self._workers[place].memory.stock
-            sizes = [size for size in ROLLS if self._roll_for(size) == stock]
-            return self.journal.next_waiting(sizes, list(self._claims.values()))
-
-    def unclaim(self, place: int) -> None:
-        """That printer cannot print now, so another with the same roll may take its job."""
-        with self._lock:
-            if self._claims.pop(place, None):
-                for worker in self._workers:
-                    worker.wake.set()
-
-    def reserved_ports(self, place: int) -> list[str]:
-        """The ports in which that printer must not be looked for."""
-        others = [worker for at, worker in enumerate(self._workers) if at != place]
-        # With two on "auto", each keeps the port at which it was found, and so its own roll.
-        return [*self._reserved(), *(worker.memory.settings.device for worker in others)]
-
-    def report(self, event: SpoolEvent | None = None) -> None:
-        """Pass an event on, and then the status if it has changed."""
-        with self._lock:
-            if event:
-                self._emit(event)
-            try:
-                status = self.status()
-                if status != self._reported:
-                    self._reported = status
-                    self._emit(status)
-                if status.waiting:
-                    self._heartbeat()
-            except sqlite3.Error as error:
-                log.debug("Cannot use the print journal: %s.", error)
-
-    def _roll_for(self, size: str) -> Stock | None:
-        loaded = {worker.memory.stock for worker in self._workers}
-        return next((stock for stock in ROLLS[size] if stock in loaded), None)
+            self.roll_changed()
 
     def _hold(self, job: Job, reason: HoldReason) -> None:
         self.journal.move(job.id, [job.state], State.HELD, reason=reason)
-        self._emit(Held(replace(job, state=State.HELD, reason=reason), reason))
+        self._emit(Held(replace(job, state=State.HELD, reason=reason, late=True), reason))
 
-    def _move(self, job_id: int | None, sources: list[State], state: State) -> int:
+    def _move(self, job_id: int | None, sources: list[State], state: State, **more: object) -> int:
         with self._lock:
-            count = self.journal.move(job_id, sources, state)
+            count = self.journal.move(job_id, sources, state, **more)
             self._changed()
             return count
-
-    def _changed(self) -> None:
-        self.report()
-        for worker in self._workers:
-            worker.wake.set()
-
-    def _heartbeat(self) -> None:
-        if time.monotonic() >= self._heartbeat_at:
-            self.journal.set_note("last seen", asdict(Moment.now()))
-            self._heartbeat_at = time.monotonic() + HEARTBEAT_SECONDS

@@ -153,7 +153,7 @@ def test_a_job_that_cannot_be_drawn_fails_alone(data_dir, printer):
 
 
 def test_ink_pushed_off_the_label_is_reported(data_dir, printer):
-    with Rig(data_dir, on(printer, offset_x=8)) as rig:
+    with Rig(data_dir, on(printer, offset_x=-8)) as rig:
         rig.submit(A)
         assert rig.results(1)[0].shortened
 
