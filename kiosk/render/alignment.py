@@ -16,9 +16,10 @@ CAPTIONS: Layout = (
 )
 
 
-def captions(size: Size, dpi: float) -> dict[str, str]:
+def captions(size: Size, dpi: float, height: float | None = None) -> dict[str, str]:
     """The texts for CAPTIONS; they need no translation."""
-    return {"name": "TEST", "size": f"{WIDTH}×{HEIGHTS[size]} mm", "dpi": f"{dpi:.0f} dpi"}
+    measures = f"{WIDTH}×{height or HEIGHTS[size]:.0f} mm"
+    return {"name": "TEST", "size": measures, "dpi": f"{dpi:.0f} dpi"}
 
 
 def draw_marks(image: Image.Image, dpi: float) -> None:

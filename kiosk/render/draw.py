@@ -8,7 +8,7 @@ from PIL import Image
 from kiosk.errors import EtiketError
 from kiosk.messages import Message
 from kiosk.render import alignment, notices
-from kiosk.render.layouts import HEIGHTS, NOTICE, SLIP, WIDTH, Layout, layout_for
+from kiosk.render.layouts import HEIGHTS, NOTICE, SLIP, WIDTH, Layout, layout_for, shortened_to
 from kiosk.render.picture import Box, Picture
 from kiosk.render.pieces import dots
 from kiosk.render.printable import Alignment, Notice, Printable, Slip, Style, size_of
@@ -19,34 +19,43 @@ _DARK = 100  # a grey level; on a darker colour, text is white
 
 
 def draw(
-    printable: Printable, dpi: float = 203, style: Style = _PLAIN, colour: bool = False
+    printable: Printable,
+    dpi: float = 203,
+    style: Style = _PLAIN,
+    colour: bool = False,
+    length: float | None = None,
 ) -> Picture:
     """The picture that prints, at `dpi` dots to the inch. Safe to call from any thread.
 
-    It is 1-bit, or RGB with `colour`. Raises EtiketError for a label that still has a field to
-    fill in by hand.
+    It is 1-bit, or RGB with `colour`. A long label makes do with `length` mm, if that is under 90.
+    Raises EtiketError for a label that still has a field to fill in by hand.
     """
     if not isinstance(printable, Label):
-        picture = _draw_other(printable, dpi, style)
+        picture = _draw_other(printable, dpi, style, length)
         return replace(picture, image=picture.image.convert("RGB")) if colour else picture
     if printable.unfilled:
         fields = " and ".join(printable.unfilled)
         raise EtiketError(f"This label needs its {fields} filled in by hand before it prints.")
-    values = dict(printable.values)
-    return compose(layout_for(printable), values, size_of(printable), dpi, style, colour)
+    layout, values = layout_for(printable), dict(printable.values)
+    return compose(layout, values, size_of(printable), dpi, style, colour, length)
 
 
-def _draw_other(printable: Printable, dpi: float, style: Style) -> Picture:
+def _draw_other(printable: Printable, dpi: float, style: Style, length: float | None) -> Picture:
     assert not isinstance(printable, Label)
     size = size_of(printable)
     if isinstance(printable, Alignment):
-        picture = compose(alignment.CAPTIONS, alignment.captions(size, dpi), size, dpi, style)
+        captions = alignment.captions(size, dpi, _height(size, length))
+        picture = compose(alignment.CAPTIONS, captions, size, dpi, style, length=length)
         alignment.draw_marks(picture.image, dpi)
         return picture
     if isinstance(printable, Notice) and printable.heading:
         return notices.draw_notice(printable, dpi)
     layout = SLIP if isinstance(printable, Slip) else NOTICE
     return compose(layout, asdict(printable), size, dpi, style)
+
+
+def _height(size: Size, length: float | None) -> float:
+    return min(length, HEIGHTS[size]) if length and size == "2*9" else HEIGHTS[size]
 
 
 def compose(
@@ -56,11 +65,13 @@ def compose(
     dpi: float,
     style: Style,
     colour: bool = False,
+    length: float | None = None,
 ) -> Picture:
     """A picture of this size with each value in its place in the layout."""
-    image = Image.new(
-        "RGB" if colour else "1", (dots(WIDTH, dpi), dots(HEIGHTS[size], dpi)), "white"
-    )
+    height = _height(size, length)
+    if height < HEIGHTS[size]:
+        layout = shortened_to(layout, height)
+    image = Image.new("RGB" if colour else "1", (dots(WIDTH, dpi), dots(height, dpi)), "white")
     parts: dict[str, Box] = {}
     doubts: list[Message] = []
     shortened = False

@@ -12,6 +12,8 @@ Layout = tuple[Piece, ...]
 
 WIDTH = 20
 HEIGHTS: dict[Size, int] = {"2*4": 40, "2*9": 90}
+SHORTEST_LONG = 72  # mm; see `shortened_to`
+_HEAD = 60  # what is higher on a long label hangs from its top
 
 # The foot, shared by all types so that a shelf lines up.
 _SIGNATURE = Text("signature", Area(8.2, 1.4), 5.7, BOLD)
@@ -105,14 +107,28 @@ def layout_for(label: Label) -> Layout:
     return _with_location(kind) if label["location"] else LAYOUTS[kind]
 
 
+def shortened_to(layout: Layout, length: float) -> Layout:
+    """A long label's layout on less than 90 mm. Its head comes down, and nothing shrinks."""
+
+    def lowered(height: float) -> float:
+        return height - (HEIGHTS["2*9"] - length) if height > _HEAD else height
+
+    return tuple(
+        _at_heights(piece, lowered(piece.area.top), lowered(piece.area.bottom)) for piece in layout
+    )
+
+
+def _at_heights(piece: Piece, top: float, bottom: float) -> Piece:
+    return replace(piece, area=piece.area._replace(top=top, bottom=bottom))
+
+
 @cache
 def _with_location(kind: LabelType) -> Layout:
     def moved(piece: Piece) -> Piece:
         heights = piece.area.top, piece.area.bottom
         if piece.area.top < HEIGHTS[kind.size] - 20:
             return piece
-        top, bottom = _MAKING_ROOM.get(heights, heights)
-        return replace(piece, area=piece.area._replace(top=top, bottom=bottom))
+        return _at_heights(piece, *_MAKING_ROOM.get(heights, heights))
 
     return (_LOCATIONS[kind.size], *map(moved, LAYOUTS[kind]))
 
