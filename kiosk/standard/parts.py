@@ -33,7 +33,9 @@ _SPELT = {
     )
     for number, word in enumerate(words.split(), 1)
 }
-_VOLUME_NOTE = re.compile(rf"(?<![\w.]){_PART_WORD}\s*\[?(\w+(?:[-/]\w+)?)", re.IGNORECASE)
+_VOLUME_NOTE = re.compile(
+    rf"(?<![\w.]){_PART_WORD}\s*\[?(\w+(?:\s*(?:[-/+&]|en\b)\s*[0-9IVX]+\b)?)", re.IGNORECASE
+)
 
 
 def numeral(text: str) -> str:

@@ -15,6 +15,7 @@ from kiosk.text import hint, one_line
 SIGNATURE_LENGTHS = range(3, 7)
 MAX_LOCATION = 24
 MAX_WORDING = 40
+MAX_NAME = 80
 
 # For each setting and value, the types that it rules out.
 _PASSED_OVER = {
@@ -53,6 +54,8 @@ class Profile:
     # The standard's wording -> the library's own, and the code of its own pictogram.
     wording: Mapping[str, str] = field(default_factory=dict, hash=False)
     pictogram: Mapping[str, str] = field(default_factory=dict, hash=False)
+    # The library's real name, for cards and slips.
+    name: str = ""
 
     def __post_init__(self) -> None:
         for role in self.omit:
@@ -60,6 +63,7 @@ class Profile:
                 raise ValueError(f"omit has no field {role!r}. {hint(role, ALL_ROLES)}")
         if self.signature_length not in SIGNATURE_LENGTHS:
             raise ValueError("signature_length must be 3, 4, 5 or 6.")
+        _check_text("name", self.name, MAX_NAME)
         _check_text("location", self.location, MAX_LOCATION)
         if not all(map(str.strip, self.other_materials)):
             raise ValueError('other_materials has an empty item. Write it as ["STRIP", "DVD"].')

@@ -27,8 +27,8 @@ class Edition:
     """A record with its label. A label made by hand has no `record`.
 
     `doubts` are reasons to check the label; `sources` says where each role came from.
-    `others` are the numbers of the other records with its barcode, and `typed` is a label made by
-    hand as it was before the house rules.
+    `others` are the numbers of the other records with its barcode and year, or of those that a
+    label made by hand replaces. `typed` is such a label as it was before the house rules.
     """
 
     label: Label

@@ -184,7 +184,7 @@ class Resolver:
         rules = [rule for each in keys for rule in self.corrections.for_authors(each, profile)]
         own = own_corrections(book, found.code, self.corrections, profile, shelf)
         edition = editions.corrected(edition, (*rules, *own.corrections), choices)
-        others = [Book(each.record).id for each in found.matches if each is not match]
+        others = [Book(each.record) for each in found.matches if each is not match]
         evidence = replace(
             edition.evidence,
             is_inexact=not match.exact,
@@ -196,8 +196,9 @@ class Resolver:
             unplaced=own.unplaced,
         )
         # Two catalogues may give one number to two of these.
-        record = match.ref if book.id in others else book.id
-        return replace(edition, record=record, evidence=evidence, others=tuple(others))
+        record = match.ref if any(other.id == book.id for other in others) else book.id
+        twins = tuple(other.id for other in others if other.edition_year == edition.year)
+        return replace(edition, record=record, evidence=evidence, others=twins)
 
 
 def _unknown(found: Found) -> Resolution:

@@ -1,5 +1,6 @@
 import json
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
@@ -125,3 +126,80 @@ def test_a_bad_line_is_named_and_the_rest_stored(etiket, fields, tmp_path, line,
 def test_a_file_that_is_no_list(etiket, tmp_path, content, message):
     (tmp_path / "in.csv").write_bytes(content)
     assert message in etiket("correct", "import", tmp_path / "in.csv").stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["correct", "set", shelf.PLAIN, "top=Filiaal Zuid"], "field location"),
+        (["label", "vf", "top=Filiaal Zuid", "--bind", shelf.UNKNOWN], "holds 10 characters"),
+        (["correct", "set", shelf.PLAIN, "part=1", "Part=2"], "given twice"),
+        (["correct", "set", shelf.PLAIN, "part=1", "--profile", "bare"], "leaves the part off"),
+        (["correct", "set", shelf.PLAIN, "part=1", "--year", "2023"], "the one from 2013"),
+        (["correct", "set", shelf.PLAIN, "prefix=A"], "Choose from: top"),
+        (["label", "jf", "age=6-8", "colour=9-11", "--bind", shelf.UNKNOWN], "the same field"),
+        (["label", "vf", "part=1", "--bind", shelf.UNKNOWN, "--copies", "3"], "no --copies"),
+        (["label", "vf", "location=Zuid", "--bind", shelf.UNKNOWN], "is empty"),
+    ],
+)
+def test_what_would_be_dropped_is_refused(etiket, config, arguments, message):
+    config.write_text('[profiles.bare]\nomit = ["part"]')
+    result = etiket(*arguments)
+    assert result.exit_code and message in result.stderr
+    assert json.loads(etiket("correct", "list", "--json").stdout) == []
+
+
+def test_only_a_language_is_cut_from_a_top_line(etiket, fields):
+    etiket("correct", "set", shelf.PLAIN, "top=audio Engels", "location=Filiaal Zuid")
+    assert (fields(shelf.PLAIN)["b"], fields(shelf.PLAIN)["l"]) == ("AUDIO ENGE", "Filiaal Zuid")
+
+
+def test_a_signature_that_is_cut_to_a_letter_is_said(etiket):
+    result = etiket("label", "kleuter-klein", "signature=VANO", "--bind", shelf.UNKNOWN)
+    assert result.exit_code == 0 and "first letter" in result.stderr
+
+
+@pytest.mark.parametrize("name", ["Arend Plaisier", "plaisier arend", "Plaisier,Arend", "Plaisier"])
+def test_an_authors_name_either_way_round(etiket, fields, name):
+    assert etiket("correct", "author", name, "X").stderr == ""
+    assert fields(shelf.PLAIN)["f"] == "X"
+    etiket("correct", "remove", name if name == "Plaisier" else "Plaisier, Arend")
+    assert fields(shelf.PLAIN)["f"] == "PLAI"
+
+
+@pytest.mark.parametrize("name", ["Arent Plaisier", "Plaisier, A.", "Plaisir, Arend"])
+def test_an_authors_rule_that_fits_nobody_is_said(etiket, tmp_path, name):
+    (tmp_path / "in.csv").write_text(f"author;field;value\n{name};signature;Y")
+    for arguments in (["author", name, "X"], ["import", tmp_path / "in.csv"]):
+        said = etiket("correct", *arguments).stderr
+        assert "changes nothing yet" in said and "Did you mean 'Plaisier, Arend'" in said
+
+
+def test_two_values_for_one_field_in_a_file(etiket, fields, tmp_path):
+    (tmp_path / "in.csv").write_text(f"{CLEAN}{shelf.ASKS};;;rug;Wales\n")
+    result = etiket("correct", "import", tmp_path / "in.csv")
+    assert result.exit_code == 1 and "line 5: line 2 gives this rug" in result.stderr
+
+
+def test_a_workbook(etiket, fields, tmp_path):
+    workbook = openpyxl.Workbook()
+    workbook.active.append(["ISBN", "Jaar", "Veld", "Waarde"])
+    workbook.active.append([int(shelf.REPRINTED), 2005, "Deel", 3])
+    workbook.save(tmp_path / "in.xlsx")
+    assert etiket("correct", "import", tmp_path / "in.xlsx").exit_code == 0
+    assert fields(shelf.REPRINTED, "--year", "2005")["e"] == "3"
+
+
+@pytest.mark.parametrize(
+    ("row", "is_used"),
+    [
+        ("plain;part;1", True),
+        ("plain;genre;humor", True),
+        ("plain;rug;X", False),
+        ("new;part;1", False),
+    ],
+)
+def test_a_row_that_names_its_record_but_shows_nowhere_is_said(etiket, tmp_path, row, is_used):
+    (tmp_path / "in.csv").write_text(f"isbn;record;field;value\n{shelf.PLAIN};{row}")
+    result = etiket("correct", "import", tmp_path / "in.csv")
+    assert result.exit_code == 0 and ("shows on no label" not in result.stderr) == is_used

@@ -2,8 +2,9 @@ import pytest
 
 from kiosk.catalogue.importing import delete_records
 from kiosk.settings import parse_settings
-from kiosk.standard.label import VF, Label
-from kiosk.station.corrections.correcting import for_author, for_barcode, for_title
+from kiosk.standard.label import VF, ZIZO, Label
+from kiosk.station.corrections.correcting import bind, for_author, for_barcode, for_title
+from kiosk.station.printing.orders import order_for
 from kiosk.station.resolver import Resolver
 from tests.records import load, mrk
 from tests.station import shelf
@@ -156,6 +157,96 @@ def test_a_label_made_by_hand_wins_and_replaces_an_earlier_one(resolver, code):
     for label in (Label.of(VF, part="1", signature="OLD"), Label.of(VF, signature="HAND")):
         resolver.corrections.save(for_barcode(code, label, "default"))
         assert resolver.resolve(code).chosen.label == label
+
+
+def doubts(resolver, code, *more, **named):
+    return [each.key for each in resolver.resolve(code, *more, **named).chosen.doubts]
+
+
+@pytest.mark.parametrize(
+    ("material", "expected"),
+    [
+        ("STRIP", ["other_edition"]),
+        ("DVD", ["other_edition"]),
+        ("E-BOEK", []),
+        ("E-LUISTERBOEK", []),
+        ("ARTIKEL", []),
+    ],
+)
+def test_whatever_could_be_in_the_hand_casts_doubt(resolver, data_dir, material, expected):
+    load(data_dir, mrk(f"020 __$a{shelf.PLAIN}", f"245 _0$aAnder$h{material}", id="rival"))
+    assert doubts(resolver, shelf.PLAIN) == expected
+
+
+def test_a_doubt_says_both_years(resolver):
+    [doubt] = resolver.resolve(shelf.PLAIN, year="2023").chosen.doubts
+    assert "2023" in doubt.text("nl") and "2013" in doubt.text("nl")
+    assert doubts(resolver, shelf.PLAIN, year="2013") == []
+
+
+def test_a_price_is_a_doubt_also_after_the_question(resolver, data_dir):
+    upc = "076714006997"
+    load(
+        data_dir,
+        *(
+            book(f"u{y}", shelf.UNKNOWN, f"024 3_$a{upc}", f"999 __$f{s}$zVF 2*4", date=f"s{y}")
+            for y, s in ((2001, "AAAA"), (2002, "BBBB"))
+        ),
+    )
+    assert doubts(resolver, upc, year="2001") == []
+    asked = resolver.resolve(upc + "50699")
+    assert doubts(resolver, asked.scanned, year="2001") == ["price_code"]
+
+
+def test_a_label_bound_to_a_price_is_for_that_add_on_alone(resolver):
+    resolver.corrections.save(for_barcode("07671400699750699", Label.of(VF, signature="A"), ""))
+    assert doubts(resolver, "076714006997 50699") == []
+    assert resolver.resolve("07671400699750700").status == "not_found"
+
+
+def test_a_typing_error_in_a_good_isbn_finds_nothing(resolver):
+    wrong = shelf.PLAIN[:-1] + str((int(shelf.PLAIN[-1]) + 1) % 10)
+    found = resolver.resolve(wrong)
+    assert (found.status, found.reason.key, found.to_look_up) == ("invalid", "check_digit", "")
+
+
+def test_a_misprinted_number_takes_corrections_by_either_form(resolver, data_dir):
+    load(data_dir, book("iv", "90-351-2606-7", "999 __$fMISP$zVF 2*4", subfield="z"))
+    resolver.corrections.save(for_title(resolver.resolve("9035126067"), {"part": "2"}, "default"))
+    assert str(resolver.resolve("9789035126060").chosen.label) == "VF 2*4: 2 / MISP"
+
+
+def test_a_label_made_by_hand_says_when_it_hides_a_new_record(resolver, data_dir):
+    label = Label.of(VF, signature="HAND")
+    load(data_dir, book("late", shelf.UNKNOWN, "STA __$aPRECAT"))
+    resolver.corrections.save(bind(resolver, shelf.UNKNOWN, label, "default"))
+    assert doubts(resolver, shelf.UNKNOWN) == []
+    load(data_dir, book("late", shelf.UNKNOWN, "999 __$fHAND$zVF 2*4"))
+    assert doubts(resolver, shelf.UNKNOWN) == []
+    load(data_dir, book("late", shelf.UNKNOWN, "999 __$fLATE$zVF 2*4"))
+    assert doubts(resolver, shelf.UNKNOWN) == ["hides_record"]
+    assert resolver.resolve(shelf.UNKNOWN).chosen.label == label
+    resolver.corrections.save(bind(resolver, shelf.UNKNOWN, label, "default"))
+    assert doubts(resolver, shelf.UNKNOWN) == []
+
+
+def test_another_librarys_type_of_label_made_by_hand_is_a_doubt(resolver):
+    resolver.corrections.save(for_barcode(shelf.UNKNOWN, Label.of(ZIZO, plank="X"), "default"))
+    assert doubts(resolver, shelf.UNKNOWN) == doubts(resolver, shelf.UNKNOWN, "yearless") == []
+    assert doubts(resolver, shelf.UNKNOWN, "gent") == ["other_type"]
+
+
+def test_a_correction_settles_the_doubt_about_its_field(resolver):
+    vos_en_haas = "9789401402040"
+    assert doubts(resolver, vos_en_haas) == ["contradicted", "contradicted"]
+    resolver.corrections.save([for_author("Sylvia Vanden Heede", "HEED", "default")])
+    [doubt] = resolver.resolve(vos_en_haas).chosen.doubts
+    assert str(doubt).endswith("has nothing as its top line, but its record gives groei.")
+
+
+def test_the_order_carries_the_doubts(resolver):
+    order = order_for(resolver.resolve(shelf.DERIVED), SETTINGS, "default")
+    assert order.check
 
 
 def test_catalogue_text_is_never_a_query(resolver, data_dir):

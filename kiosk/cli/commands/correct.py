@@ -17,6 +17,7 @@ from kiosk.spreadsheet import BadLine, read_table
 from kiosk.station.corrections import correcting, stamps
 from kiosk.station.corrections.store import Correction
 from kiosk.station.corrections.table import as_row, corrections_in, write_corrections
+from kiosk.station.corrections.unused import why_unused
 from kiosk.station.resolver import Resolver
 
 _DAY = 24 * 3600
@@ -164,7 +165,7 @@ def import_(context: Context, file: Path, overwrite: bool = False) -> None:
     merged = resolver.corrections.merge(replace(c, made=None) if overwrite else c for c in sound)
     for each in merged.outdated:
         warn(f"Not taken, since this station's is newer: {_in_words(each)}")
-    _warn_of_unused(resolver, [each for each in merged.taken if each.made is None])
+    _warn_of_unused(resolver, [each for each in merged.taken if stamps.may_be_typed(each.made)])
     if merged.outdated:
         warn("To take these all the same, use --overwrite.")
     if any((each.made or "") > stamps.now(later=_DAY) for each in merged.taken):
@@ -182,8 +183,7 @@ def import_(context: Context, file: Path, overwrite: bool = False) -> None:
 
 def _warn_of_unused(resolver: Resolver, corrections: list[Correction]) -> None:
     for each in corrections:
-        is_rule = each.kind == "author" and not each.removed
-        if is_rule and (warning := correcting.why_unused(resolver, each)):
+        if warning := why_unused(resolver, each):
             warn(warning)
 
 

@@ -89,8 +89,10 @@ def fit(correction: Correction, book: Book, shelf: Shelf) -> Fit:
         and not _is_another_book(correction, each)
         and (each.edition_year == correction.year or not namesakes)
     ]
+    originals = [each for each in originals if _has_its_title(correction, each)] or originals
     if _among(book, originals):
-        return Fit.OWN
+        # Its year was mended, or another edition now has its number.
+        return Fit.OWN if correction.year in ("", book.edition_year) else Fit.MOVED
     if originals:
         # A copy of the record, from another catalogue or under its next number. Only a
         # correction that knows its label's type also knows which records it passed over.
@@ -106,7 +108,8 @@ def fit(correction: Correction, book: Book, shelf: Shelf) -> Fit:
     if len({shelf.label_of(each) for each in heirs}) > 1:
         return Fit.UNPLACED
     # One that it passed over may be here under a new number too, or be this very record.
-    all_accounted_for = len(carriers) > len(correction.others.split())
+    of_that_year = [each for each in carriers if each.edition_year == correction.year]
+    all_accounted_for = len(of_that_year) > len(correction.others.split())
     return Fit.OWN if namesakes and all_accounted_for else Fit.MOVED
 
 
@@ -137,11 +140,14 @@ def same_number(one: str, other: str) -> bool:
 
 
 def _fit_without_barcode(correction: Correction, book: Book, shelf: Shelf) -> Fit:
-    if same_number(book.id, correction.key):
-        is_alike = _titles_alike(correction, book) and not _authors_differ(correction, book)
-        return Fit.OWN if is_alike else Fit.FOREIGN
-    is_gone = not any(_titles_alike(correction, b) for b in shelf.with_number(correction.key))
-    return Fit.MOVED if is_gone and _is_namesake(correction, book) else Fit.FOREIGN
+    has_its_number = same_number(book.id, correction.key)
+    if has_its_number and _has_its_title(correction, book):
+        return Fit.OWN
+    if any(_has_its_title(correction, each) for each in shelf.with_number(correction.key)):
+        return Fit.FOREIGN
+    if has_its_number:
+        return Fit.UNPLACED if _may_inherit(correction, book) else Fit.FOREIGN
+    return Fit.MOVED if _is_namesake(correction, book) else Fit.FOREIGN
 
 
 def _evident_type(correction: Correction) -> LabelType | None:

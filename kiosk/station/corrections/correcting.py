@@ -8,7 +8,6 @@ from kiosk.settings import DEFAULT_PROFILE
 from kiosk.standard.barcode import read_code
 from kiosk.standard.by_hand import checked, filled
 from kiosk.standard.label import Label
-from kiosk.standard.record import Book
 from kiosk.station.corrections.belonging import Fit, fit, lasting_code
 from kiosk.station.corrections.store import (
     ALL_PROFILES,
@@ -20,9 +19,8 @@ from kiosk.station.corrections.store import (
 )
 from kiosk.station.resolution import Edition, Resolution
 from kiosk.station.resolver import Resolver
-from kiosk.text import likely, one_line
+from kiosk.text import one_line
 
-_AUTHOR_HITS = 200
 _ITEM_BARCODE = re.compile(r"(?=.*[0-9])\S{6,24}")
 
 
@@ -91,29 +89,6 @@ def for_author(name: str, signature: str, profile: str) -> Correction:
     if not key or not signature:
         raise UsageError('Give a name and a signature, such as "Van Dam, Arend" and DAM.')
     return Correction("author", key, "signature", signature, scope(profile), name=one_line(name))
-
-
-def why_unused(resolver: Resolver, rule: Correction) -> str:
-    """For an author's rule that fits no book, a warning; "" if it fits one, or may."""
-    from kiosk.catalogue.search import search
-
-    found = search(resolver.catalogue, rule.name, _AUTHOR_HITS)
-    authors = {Book(match.record).author for match in found.matches}
-    if any(rule.key in keys for author in authors for keys in author_keys(author)):
-        return ""
-    if found.more or not found.complete:
-        return (
-            f"Could not check that {rule.name!r} is an author in the catalogue. "
-            "Try one of the books with `etiket lookup`."
-        )
-    for word in re.findall(r"\w{3,}", rule.name)[:4]:
-        authors |= {Book(match.record).author for match in search(resolver.catalogue, word).matches}
-    spellings = {key: author for author in authors for key in author_keys(author)[-1]}
-    meant = spellings.get(likely(rule.key, spellings))
-    advice = f"Did you mean {meant!r}?" if meant else "Check its spelling with `etiket lookup`."
-    return (
-        f"No book in the catalogue is by {rule.name!r}, so the rule changes nothing yet. {advice}"
-    )
 
 
 def for_barcode(

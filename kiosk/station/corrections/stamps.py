@@ -39,5 +39,10 @@ def edited(exported: str, moment: str) -> str:
     return f"{exported}+{moment}" if exported else moment
 
 
+def may_be_typed(stamp: str | None) -> bool:
+    """False for a row that is surely as a station exported it."""
+    return not stamp or "+" in stamp
+
+
 def is_stamp(text: str) -> bool:
     return bool(_STAMP.fullmatch(text))

@@ -32,12 +32,12 @@ def create(db: Database) -> None:
 
 @migrations()
 def name_the_book_and_the_time(db: Database) -> None:
-    """Two catalogues may give one number to two books, so the barcode joins the key."""
+    """Two catalogues may give one number to two books, so the book joins the key."""
     for statement in (
         """create table dated_corrections (
             kind text, key text, field text, value text, profile text, code text, year text,
             name text, author text, label_type text, others text, removed integer, made text,
-            primary key (kind, key, code, profile, field))""",
+            primary key (kind, key, profile, field, code, year, name))""",
         """insert into dated_corrections
             select kind, key, field, value, profile, code, year, name, '', '', '', 0,
             '00010101T000000.000Z' from corrections""",
@@ -68,7 +68,7 @@ class Correction:
     author: str = ""
     # The name of the type of label that was corrected, if known.
     label_type: str = ""
-    # The numbers, between spaces, of the other records that had this barcode at the time.
+    # The numbers, between spaces, of the records with this barcode that it knowingly passed over.
     others: str = ""
     # A removal is kept, so that it reaches other stations and an older file undoes nothing.
     removed: bool = False
@@ -78,9 +78,7 @@ class Correction:
     @property
     def unit(self) -> tuple[str, ...]:
         """What changes as one: a field, or the whole of a label made by hand."""
-        if self.kind == "label":
-            return self.kind, self.key, self.key, self.profile
-        return self.kind, self.key, self.code, self.profile, self.field
+        return tuple(getattr(self, column) for column in _unit_columns(self))
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,6 @@ class Merged:
 
 
 _COLUMNS = [each.name for each in fields(Correction)]
-_UNIT_COLUMNS = ("kind", "key", "code", "profile", "field")
 
 
 def author_key(name: str) -> str:
@@ -125,7 +122,7 @@ class Corrections:
     def save(self, corrections: Iterable[Correction]) -> None:
         """Store all or none. A label made by hand replaces the whole of an earlier one."""
         with self._db.atomic():
-            for rows in _by_unit(corrections):
+            for rows in by_unit(corrections):
                 self._change(rows)
 
     def remove(self, corrections: Iterable[Correction]) -> None:
@@ -157,7 +154,7 @@ class Corrections:
         """Take what is newer than ours. The result does not depend on the order of the files."""
         merged = Merged([], [])
         with self._db.atomic():
-            for theirs in _by_unit(corrections):
+            for theirs in by_unit(corrections):
                 ours = self._unit(theirs[0])
                 is_news = _said(theirs) != _said(ours)
                 if theirs[0].made is None:
@@ -173,7 +170,7 @@ class Corrections:
 
     def all(self, removed: bool = False) -> list[Correction]:
         """With `removed`, the removals too."""
-        order = "kind, name, key, code, profile, field != 'type', field"
+        order = "kind, name, key, code, year, profile, field != 'type', field"
         return self._where("not removed or ?", [removed], order)
 
     def find(self, kind: Kind, key: str, profile: str) -> list[Correction]:
@@ -210,13 +207,13 @@ class Corrections:
         return self._where(_is_unit(row), row.unit)
 
     def _stored_as(self, row: Correction) -> list[Correction]:
-        """A caller that names no barcode means any."""
+        """A caller that names no barcode or year means any."""
         found = self._where(
             "(kind, key, profile, field) = (?, ?, ?, ?) and not removed",
             [row.kind, row.key, row.profile, row.field],
         )
         exact = [each for each in found if each.unit == row.unit]
-        return exact if exact or row.code else found
+        return exact or [e for e in found if row.code in ("", e.code) and row.year in ("", e.year)]
 
     def _change(self, rows: list[Correction]) -> None:
         """Store one unit as made now."""
@@ -242,11 +239,11 @@ class Corrections:
         for each in removal or rows:
             self._db.execute(
                 f"replace into corrections ({', '.join(_COLUMNS)}) values ({_marks(_COLUMNS)})",
-                astuple(replace(each, code=each.unit[2], made=made)),
+                astuple(replace(each, made=made)),
             )
 
 
-def _by_unit(corrections: Iterable[Correction]) -> list[list[Correction]]:
+def by_unit(corrections: Iterable[Correction]) -> list[list[Correction]]:
     units: dict[tuple[str, ...], dict[str, Correction]] = {}
     for each in corrections:
         units.setdefault(each.unit, {})[each.field] = each
@@ -262,8 +259,15 @@ def _rank(rows: list[Correction]) -> tuple[str, list[tuple[str, str]]]:
     return max((each.made or stamps.UNDATED for each in rows), default=stamps.UNDATED), _said(rows)
 
 
+def _unit_columns(row: Correction) -> tuple[str, ...]:
+    columns = ("kind", "key", "profile")
+    if row.kind == "title":
+        return *columns, "field", "year", "code" if row.code else "name"
+    return columns if row.kind == "label" else (*columns, "field")
+
+
 def _is_unit(row: Correction) -> str:
-    return " and ".join(f"{column} = ?" for column in _UNIT_COLUMNS[: len(row.unit)])
+    return " and ".join(f"{column} = ?" for column in _unit_columns(row))
 
 
 def _marks(values: Sequence[object]) -> str:

@@ -1,5 +1,6 @@
 """Corrections as a table with one row for each field, to edit in a spreadsheet or move."""
 
+import json
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -9,10 +10,10 @@ from kiosk.errors import EtiketError
 from kiosk.settings import DEFAULT_PROFILE
 from kiosk.spreadsheet import BadLine, Row, find_columns, plain_number, read_rows
 from kiosk.standard.barcode import BadCode, read_code
-from kiosk.standard.by_hand import checked, filled, type_named
+from kiosk.standard.by_hand import SHORTHANDS, checked, filled, type_named
 from kiosk.standard.label import ALL_TYPES, Label
 from kiosk.station.corrections import correcting, stamps
-from kiosk.station.corrections.store import TYPE_FIELD, Correction
+from kiosk.station.corrections.store import TYPE_FIELD, Correction, by_unit
 from kiosk.station.resolver import Resolver
 from kiosk.text import code_cell, write_csv
 
@@ -61,14 +62,19 @@ def as_row(correction: Correction) -> Cells:
         "label_type": correction.label_type,
         # With a letter in front, a spreadsheet leaves the numbers alone.
         "other_records": correction.others and f"nr {correction.others}",
-        "made": "" if correction.made is None else f"{correction.made}/{_seal(correction)}",
+        "made": correction.made or "",
     }
 
 
 def write_corrections(out: TextIO, corrections: Iterable[Correction]) -> None:
     """With the byte order mark and semicolons that let Belgian Excel open it as it is."""
     out.write("\ufeff")
-    write_csv(out, [COLUMNS, *(as_row(each).values() for each in corrections)], delimiter=";")
+    write_csv(out, [COLUMNS], delimiter=";")
+    for unit in by_unit(corrections):
+        # A label's type comes last, so that a file that is cut short gives no part of a label.
+        rows = [as_row(each) for each in sorted(unit, key=lambda each: each.field == TYPE_FIELD)]
+        sealed = {} if unit[0].made is None else {"made": f"{unit[0].made}/{_seal(unit)}"}
+        write_csv(out, ((row | sealed).values() for row in rows), delimiter=";")
 
 
 def read_corrections(text: str, resolver: Resolver) -> Iterator[Correction | BadLine]:
@@ -151,7 +157,7 @@ class _Reader:
         if not all(stamps.is_stamp(stamp) and len(seal) == 8 for stamp, _, seal in written):
             raise EtiketError("its cell under made is damaged. Empty it to store the row as new.")
         stamp = max(stamp for stamp, _, _ in written)
-        if {seal for _, _, seal in written} == set(map(_seal, made)):
+        if {seal for _, _, seal in written} == {_seal(made)}:
             return stamp
         return stamps.edited(stamp, stamps.now() if self._resolver else stamps.BEFORE_STAMPS)
 
@@ -163,7 +169,7 @@ class _Reader:
 
     def _one_field(self, cells: Cells) -> list[Correction]:
         field, value, profile = cells["field"], cells["value"], cells["profile"]
-        if cells["record"] and (cells["isbn"] or cells["title"]):
+        if cells["record"] and (cells["isbn"] or cells["title"]) and field not in SHORTHANDS:
             return [_exported(cells)]
         if not cells["isbn"]:
             if not cells["author"] or field != "signature":
@@ -171,7 +177,9 @@ class _Reader:
             return [correcting.for_author(cells["author"], cells["removed"] or value, profile)]
         if not self._resolver:
             raise EtiketError("it names no record. Store it with `etiket correct import`.")
-        resolution = self._resolver.resolve(cells["isbn"], profile, year=cells["edition"])
+        resolution = self._resolver.resolve(
+            cells["isbn"], profile, cells["edition"], cells["record"]
+        )
         if resolution.status in ("needs_year", "needs_choice"):
             raise EtiketError(f"{resolution.reason} Use the columns edition or record.")
         return correcting.typed_for_title(self._resolver, resolution, {field: value}, profile)
@@ -212,7 +220,7 @@ def _whole_label(rows: list[Cells]) -> list[Correction]:
     return correcting.for_barcode(first["isbn"], label, first["profile"], first["title"], hides)
 
 
-def _seal(correction: Correction) -> str:
-    """Shows whether a row was changed after it was exported."""
-    said = (correction.kind, correction.key.lstrip("0"), *correction.unit[2:], correction.field)
-    return f"{zlib.crc32(repr((*said, correction.value, correction.removed)).encode()):08x}"
+def _seal(unit: list[Correction]) -> str:
+    """Shows whether the rows were changed after they were exported."""
+    said = sorted((c.key.lstrip("0"), *c.unit[2:], c.field, c.value, c.removed) for c in unit)
+    return f"{zlib.crc32(json.dumps(said).encode()):08x}"
