@@ -32,6 +32,7 @@ def begin(file: CatalogueFile, source: str) -> None:
     upgrading.finish(file)
     with file.writing() as db:
         writing.new_load(db, source)
+        db.execute("delete from answers where source = ?", [source])  # It may have been a look-up.
         everyone = Holdings(db)
         everyone[source].role, everyone[source].unseen = Role.COMPLETE, everyone[source].held
         everyone.save()

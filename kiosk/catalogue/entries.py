@@ -74,9 +74,11 @@ def _if_marked(field: str) -> str:
 
 def _if_author_or_marked(field: str) -> str:
     """Translators and illustrators are left out. A name with no role counts as an author's."""
-    if field[1:2] == "9":
-        return field
-    return _NAME(field) if _AUTHOR in field or _ROLE not in field else ""
+    return _name(field) if _AUTHOR in field or _ROLE not in field else _if_marked(field)
+
+
+def _name(field: str) -> str:
+    return field if field[1:2] == "9" else _NAME(field)
 
 
 def _series(field: str) -> str:
@@ -106,6 +108,8 @@ _KEPT_IN_PART: dict[str, Callable[[str], str]] = {
     "999": _if_label,
 }
 _KEPT = dict.fromkeys(_KEPT_WHOLE) | _KEPT_IN_PART
+# Then the other names are all that a search, or a merge with WINOB's names, has to go by.
+_KEPT_WITHOUT_MAIN_AUTHOR = _KEPT | dict.fromkeys(["700", "710"], _name)
 # What tells one edition from another, for a record that has no number.
 _IDENTITY = ("008", "020", "024", "100", "110", "245", "250", "260", "264", "490")
 # Leader/06 of authority, holdings, classification and community records.
@@ -146,11 +150,12 @@ def _trim(record: FlatRecord) -> tuple[list[str], dict[str, bool], list[str]]:
     kept = [record.leader[6:8]]
     codes: dict[str, bool] = {}
     zizo = []
+    table = _KEPT if "100" in record.tags else _KEPT_WITHOUT_MAIN_AUTHOR
     # An import spends a quarter of its time in this loop.
     for tag, field in zip(record.tags, record.fields, strict=False):
-        if tag not in _KEPT:
+        if tag not in table:
             continue
-        if part := _KEPT[tag]:
+        if part := table[tag]:
             if field := part(field):
                 kept.append(tag + field)
             continue

@@ -9,8 +9,12 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import IO
 
+from sqlite_utils import Database
+
 from kiosk.catalogue import rows
 from kiosk.catalogue.formats import iso2709
+from kiosk.catalogue.formats.record import FlatRecord
+from kiosk.catalogue.sameness import facts_of
 from kiosk.catalogue.store import Catalogue
 from kiosk.errors import EtiketError
 
@@ -50,11 +54,7 @@ def export_file(
     with _whole_file(path, catalogue) as out:
         for done, (first, last) in enumerate(slices, 1):
             with catalogue.file.reading() as db:
-                found = db.execute(
-                    f"select {rows.COLUMNS} from records where key between ? and ? and changed > ?",
-                    [first, last, after],
-                )
-                records = [rows.checked(row) for row in found]
+                records = _changed(db, first, last, after)
             out.write(b"".join(map(iso2709.encode, records)))
             written += len(records)
             deletions += sum(record.leader[5] == "d" for record in records)
@@ -62,6 +62,19 @@ def export_file(
         if not written:
             out.write(_NO_RECORDS)
     return Exported(written - deletions, deletions, _EPOCH + point * _MILLISECOND)
+
+
+def _changed(db: Database, first: int, last: int, after: int) -> list[FlatRecord]:
+    found = db.execute(
+        f"select {rows.STORED} from records where key between ? and ? and changed > ?",
+        [first, last, after],
+    )
+    return [row.record() for row in map(rows.Stored._make, found) if not _misleads(db, row)]
+
+
+def _misleads(db: Database, row: rows.Stored) -> bool:
+    """A deletion that is only a number would hit another book that has the number now."""
+    return not row.is_live and facts_of(row.record()).is_bare and bool(rows.numbered(db, row.id))
 
 
 @contextlib.contextmanager

@@ -117,7 +117,9 @@ class Candidates:
         """The rows that a deletion may be about. It hits only if there is just one."""
         facts = _facts(entry)
         if not facts.is_bare:
-            row = self._same_book(entry, self._named_by(entry))
+            # Unlike an update, a deletion has no reason to name other barcodes.
+            named = (row for row in self._named_by(entry) if _may_share_barcodes(facts, row))
+            row = self._same_book(entry, named)
             return [row] if row else []
         catalogue = facts.catalogue or self._usual_catalogue
         rows = self._named_by(entry)
@@ -190,6 +192,11 @@ class Candidates:
 def _is_identified(entry: Entry) -> bool:
     """An OAI identifier is for good, while a converter may number each Aleph file from 1."""
     return bool(entry.alias) and not is_system_number(entry.alias)
+
+
+def _may_share_barcodes(facts: Facts, row: Stored) -> bool:
+    codes = _facts(row).codes
+    return not (facts.codes and codes) or bool(facts.codes.keys() & codes.keys())
 
 
 def _facts(each: Entry | Stored) -> Facts:

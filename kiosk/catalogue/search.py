@@ -112,4 +112,4 @@ def _rank(title: Title, wanted: list[str]) -> tuple[object, ...]:
 
 
 def _words(record: FlatRecord, *tags: str) -> list[str]:
-    return words.words_in(" ".join(map(words.field_text, record.all(*tags))))
+    return words.words_to_find(" ".join(map(words.field_text, record.all(*tags))))

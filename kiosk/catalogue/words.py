@@ -33,7 +33,17 @@ _CREATE = (
 
 def words_in(text: str) -> list[str]:
     """Without case and accents. D'Haen is one word."""
-    return _WORD.findall((text if text.isascii() else anyascii(text)).lower().replace("'", ""))
+    return _WORD.findall(_folded(text).replace("'", ""))
+
+
+def words_to_find(text: str) -> list[str]:
+    """Those words, and the parts of each with an apostrophe: "amour" finds "l'amour"."""
+    text = _folded(text)
+    return words_in(f"""{text} {text.replace("'", " ")}""" if "'" in text else text)
+
+
+def _folded(text: str) -> str:
+    return (text if text.isascii() else anyascii(text)).lower()
 
 
 def field_text(field: str) -> str:
@@ -116,7 +126,7 @@ def tokens_of(row: Stored) -> str:
     if not isinstance(row.data, bytes | bytearray):
         raise BadRow
     fields = _FIELD.findall(row.data.decode())
-    tokens = words_in(_NOT_TEXT.sub(" ", "".join([text for _, _, text in fields])))
+    tokens = words_to_find(_NOT_TEXT.sub(" ", "".join([text for _, _, text in fields])))
     for tag, indicators, text in fields:
         if tag == "245":
             tokens += map(whole_title, title_forms(indicators + text))

@@ -128,6 +128,7 @@ class _Batch:
     ) -> None:
         self.db, self.entries, self.source, self.damaged = db, entries, source, damaged
         self.in_file = in_file
+        self.is_in_order = in_file is not None and source != HAND
         self.load = current_load(db, source)
         self.now = next_change(db)
         self.latest_stamp = int(time.strftime("%Y%m%d%H%M%S9"))
@@ -173,11 +174,10 @@ class _Batch:
 
     def _returns(self, entry: Entry, gone: Stored) -> bool:
         """What a source publishes is its latest word. In any other order, the dates decide."""
-        is_published = self.in_file is not None
-        if is_published and self.source != HAND:
+        if self.is_in_order:
             return True
         is_deleted_copy = gone.state == _DELETED and 0 < entry.stamp == gone.stamp
-        return not self._is_older(entry, gone) and (is_published or not is_deleted_copy)
+        return not (self._is_older(entry, gone) or (is_deleted_copy and self.in_file is None))
 
     def _deliver(self, key: int) -> None:
         self.written.keys.add(key)
@@ -189,7 +189,7 @@ class _Batch:
         name, stamp, _, state, data, codes, vlacc, _, alias_text, _ = entry
         alias = index.alias_term(alias_text) if alias_text else 0
         if old:
-            key, stamp, alias = old.key, max(stamp, self._stamp(old)), alias or old.alias
+            key, stamp, alias = old.key, stamp or self._stamp(old), alias or old.alias
             if index.unpadded(name) == index.unpadded(old.id):
                 name = old.id  # Corrections know it by that.
             new = (name, stamp, state, vlacc, alias, VERSION, data)
@@ -234,7 +234,9 @@ class _Batch:
             if self.found.is_kept_for_others(old):
                 return "skipped"
         state = _DELETED if old.state == _DELETED else int(entry.state)
-        new = old._replace(state=state, stamp=max(stamp, self._stamp(old)))
+        # The stations that this one feeds must not take a later return for an older copy.
+        stamp = max(0 if self.is_in_order else stamp, self._stamp(old))
+        new = old._replace(state=state, stamp=stamp)
         if new != old:
             self.found.rows[old.key] = new._replace(load=self.load, changed=self.now)
         return "deleted" if old.is_live else "skipped"

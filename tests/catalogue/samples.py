@@ -41,6 +41,34 @@ def book(n, signature="BOLL", *, year=2020, code=None, author="Böll, Heinrich",
     return record(*filter(None, lines), leader=f"00000{status}am a2200000   4500")
 
 
+def work(number, n, signature="AAAA", *, title=None, changed=2020, catalogue="", status="n"):
+    """Book n, with an ISBN and a title of its own, under any record number."""
+    made = book(n, signature, year=changed, status=status)
+    made["001"].data, made["245"]["a"] = str(number), title or f"De reis {n}"
+    if catalogue:
+        made.add_ordered_field(pymarc.Field("003", data=catalogue))
+    return made
+
+
+def oai_page(*items):
+    """From (identifier, record) pairs; a record of None is a deleted header."""
+    parts = [
+        b"<record><header%b><identifier>%b</identifier></header>%b</record>"
+        % (
+            b"" if made else b' status="deleted"',
+            identifier.encode(),
+            b"<metadata>%b</metadata>" % pymarc.record_to_xml(made) if made else b"",
+        )
+        for identifier, made in items
+    ]
+    return b"<OAI-PMH><ListRecords>%b</ListRecords></OAI-PMH>" % b"".join(parts)
+
+
+def found(catalogue, numbers=range(120)):
+    """Those of the books that a scan finds."""
+    return [n for n in numbers if catalogue.find(isbn(n))]
+
+
 def iso(records):
     return b"".join(r.as_marc() for r in records)
 

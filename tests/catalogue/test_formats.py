@@ -17,6 +17,7 @@ from tests.catalogue.samples import (
     json_array,
     mrk,
     read,
+    record,
     xml,
     zipped,
 )
@@ -219,3 +220,22 @@ def test_a_missing_file(tmp_path):
 def test_damage_in_a_zip_names_the_file_inside():
     _, (damaged,) = read(zipped(a=json_array(BOOKS), b=iso(BOOKS)[:-9]))
     assert damaged.position.startswith("b, record 3")
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_character_references_are_resolved(write):
+    written = "&#x0141;o&#x301;d&#378; & &#x1F; &#xD800; &#x110000;"
+    ((_, fields),), _ = read(write([book(1, author=written)]))
+    assert r"=100  \\$aŁódź & &#x1F; &#xD800; &#x110000;$4aut" in fields
+
+
+def test_character_references_beside_marc8():
+    data = iso([book(1, author="&#x0141;~odz")]).replace(b"~", b"\xe2")
+    assert r"=100  \\$aŁódz$4aut" in read(data)[0][0][1]
+
+
+@pytest.mark.parametrize("write", [xml, json_array, mrk])
+def test_a_long_local_tag_is_passed_over(write):
+    made = book(1)
+    made.fields.insert(3, record("ZZZ __$aX").fields[0])
+    assert read(write([made]).replace(b"ZZZ", b"INST")) == read(write([book(1)]))

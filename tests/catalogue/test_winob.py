@@ -151,3 +151,22 @@ def test_the_wrong_format_changes_nothing(catalogue):
     assert import_records(catalogue, [local("001 1")]).other_format == 1
     assert import_records(catalogue, [book(1)], WINOB).other_format == 1
     assert signatures(catalogue, 1) == ["BOLL"]
+
+
+@pytest.mark.parametrize("role", ["aut", "edt"])
+def test_vlaccs_names_replace_the_local_ones_also_without_a_main_author(catalogue, role):
+    vlacc = book(1)
+    vlacc.remove_fields("100", "999")
+    vlacc.add_field(record(f"700 __$aAspe, Pieter$4{role}").fields[0])
+    import_records(catalogue, [vlacc])
+    import_records(catalogue, [local()], WINOB)
+    assert derive(only_match(catalogue))[0]["signature"] == "REIS"
+
+
+def test_genres_and_the_edition(catalogue):
+    extra = ["691 __$aThrillers", "695 __$aSprookjes", "205 __$a3de druk"]
+    import_records(catalogue, [local(*extra)], WINOB)
+    merged = only_match(catalogue)
+    genres = [(field["a"], field["9"]) for field in merged.get_fields("650")]
+    assert genres == [("Thrillers", "vge"), ("Parijs", "vge"), ("Sprookjes", "jge")]
+    assert merged["250"]["a"] == "3de druk"
