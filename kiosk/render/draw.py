@@ -49,7 +49,8 @@ def _draw_other(printable: Printable, dpi: float, style: Style, length: float | 
         alignment.draw_marks(picture.image, dpi)
         return picture
     if isinstance(printable, Notice) and printable.heading:
-        return notices.draw_notice(printable, dpi)
+        scale = _height(printable.size, length) / HEIGHTS[printable.size]
+        return notices.draw_notice(printable, dpi * scale)
     layout = SLIP if isinstance(printable, Slip) else NOTICE
     return compose(layout, asdict(printable), size, dpi, style)
 

@@ -12,7 +12,6 @@ Layout = tuple[Piece, ...]
 
 WIDTH = 20
 HEIGHTS: dict[Size, int] = {"2*4": 40, "2*9": 90}
-SHORTEST_LONG = 72  # mm; see `shortened_to`
 _HEAD = 60  # what is higher on a long label hangs from its top
 
 # The foot, shared by all types so that a shelf lines up.
