@@ -13,7 +13,7 @@ _LEADING_WORD = re.compile(rf"^(?:{_PART_WORD}|#)\s*(?=\w)", re.IGNORECASE)
 _TRAILING_WORD = re.compile(rf"(?<=\w)\.?\s+{_PART_WORD}$", re.IGNORECASE)
 # 3, 3a, 3-4 or 2.1, without an ordinal's ending or a title after it.
 _NUMBER = re.compile(
-    r"0*([0-9]+)(?:(?:e|de|ste|st|nd|rd|th|er|ème)\b|([a-z]\b|(?:[-/.][0-9]+)+)?)(?:$|\s*[:;,(=].*)",
+    r"0*([0-9]+)(?:(?:e|de|ste|st|nd|rd|th|er|ème)\b|([a-z]\b|(?:[-/.,][0-9]+)+)?)(?:$|\s*[:;,(=].*)",
     re.IGNORECASE,
 )
 _ROMAN = re.compile(r"(XL|L?X{0,3})(IX|IV|V?I{0,3})")

@@ -17,7 +17,7 @@ from kiosk.standard.record import Book
 from kiosk.standard.signature import signature, signature_with_tag
 from kiosk.standard.stored import stored_labels
 from kiosk.station.corrections.belonging import suits, volume_of
-from kiosk.station.corrections.store import TYPE_FIELD, Correction
+from kiosk.station.corrections.correction import TYPE_FIELD, Correction
 from kiosk.station.resolution import Edition
 
 

@@ -19,7 +19,8 @@ from kiosk.standard.record import Book
 from kiosk.station import editions
 from kiosk.station.choosing import decide, settled
 from kiosk.station.corrections.belonging import Shelf, own_corrections, same_number, volume_of
-from kiosk.station.corrections.store import Corrections, author_keys, bound_key
+from kiosk.station.corrections.correction import author_keys, bound_key
+from kiosk.station.corrections.store import Corrections
 from kiosk.station.resolution import RECORD_PREFIX, Edition, Resolution
 
 __all__ = ["LOOK_UP_SECONDS", "Resolver", "settled"]

@@ -105,6 +105,7 @@ def test_a_file_as_excel_saves_it(etiket, fields, tmp_path, saved):
         (f"{shelf.PLAIN};;;signatuer;X", "Did you mean 'signature'"),
         (f"{shelf.PLAIN};;;part;1;2", "more cells than headings"),
         (f"{shelf.PLAIN};;;part", "fewer cells than headings"),
+        (f"{shelf.REPRINTED};;05;part;1", "year of four digits"),
         (";;;part;1", "needs an ISBN"),
     ],
 )
@@ -179,6 +180,12 @@ def test_two_values_for_one_field_in_a_file(etiket, fields, tmp_path):
     (tmp_path / "in.csv").write_text(f"{CLEAN}{shelf.ASKS};;;rug;Wales\n")
     result = etiket("correct", "import", tmp_path / "in.csv")
     assert result.exit_code == 1 and "line 5: line 2 gives this rug" in result.stderr
+
+
+@pytest.mark.parametrize("barcode", ["AB001234", "901234567812345", "07671400699712"])
+def test_a_label_is_bound_to_the_whole_of_an_item_barcode(etiket, fields, barcode):
+    assert etiket("label", "vf", "signature=A", "--bind", barcode).exit_code == 0
+    assert (fields(barcode)["f"], fields(barcode[:-1] + "9")) == ("A", {})
 
 
 def test_a_workbook(etiket, fields, tmp_path):

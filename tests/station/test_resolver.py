@@ -1,6 +1,7 @@
 import pytest
 
 from kiosk.catalogue.importing import delete_records
+from kiosk.messages import Message
 from kiosk.settings import parse_settings
 from kiosk.standard.label import VF, ZIZO, Label
 from kiosk.station.corrections.correcting import bind, for_author, for_barcode, for_title
@@ -246,7 +247,7 @@ def test_a_correction_settles_the_doubt_about_its_field(resolver):
 
 def test_the_order_carries_the_doubts(resolver):
     order = order_for(resolver.resolve(shelf.DERIVED), SETTINGS, "default")
-    assert order.check
+    assert order.check and order.doubts == (Message("derived").to_json(),)
 
 
 def test_catalogue_text_is_never_a_query(resolver, data_dir):

@@ -17,7 +17,8 @@ from kiosk.standard.label import ALL_TYPES, LabelType
 from kiosk.standard.parts import volume_in
 from kiosk.standard.record import Book
 from kiosk.standard.youth import AVI_LEVELS, FIRST_READERS
-from kiosk.station.corrections.store import Correction, Corrections, author_keys
+from kiosk.station.corrections.correction import Correction, author_keys
+from kiosk.station.corrections.store import Corrections
 
 # The roles that mean something else from one kind of label to the next, with the types in which
 # they mean the same.

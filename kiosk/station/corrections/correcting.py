@@ -9,7 +9,7 @@ from kiosk.standard.barcode import read_code
 from kiosk.standard.by_hand import checked, filled
 from kiosk.standard.label import Label
 from kiosk.station.corrections.belonging import Fit, fit, lasting_code
-from kiosk.station.corrections.store import (
+from kiosk.station.corrections.correction import (
     ALL_PROFILES,
     TYPE_FIELD,
     Correction,
@@ -140,15 +140,16 @@ def bindable(text: str) -> str:
     code = read_code(text)
     if code.kind == "book":
         return bound_key(code)
-    is_mistyped = code.kind == "misprint" and code.value.startswith(("978", "979"))
-    if code.problem and (is_mistyped or code.problem.key == "spreadsheet_number"):
+    problem = code.problem.key if code.problem else ""
+    is_mistyped_isbn = problem == "check_digit" and code.value.startswith(("978", "979"))
+    if is_mistyped_isbn or problem == "spreadsheet_number":
         raise UsageError(str(code.problem))
     if code.kind not in ("item", "misprint") or not _ITEM_BARCODE.fullmatch(code.value):
         raise UsageError(
             f"A label cannot be bound to {one_line(text)[:40]!r}. Use a barcode of 6 to 24 digits "
             "and letters that is not one of the station's cards."
         )
-    return code.value
+    return code.value if code.kind == "item" else code.printed
 
 
 def _for_edition(

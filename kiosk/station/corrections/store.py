@@ -1,23 +1,33 @@
 """What a library has changed or made itself. It is kept in station.db, out of reach of a sync."""
 
-import dataclasses
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
-from typing import Literal
 
-from anyascii import anyascii
 from sqlite_utils import Database, Migrations
 
-from kiosk.standard.barcode import Code
 from kiosk.station.corrections import stamps
+from kiosk.station.corrections.correction import (
+    ALL_PROFILES,
+    TYPE_FIELD,
+    Correction,
+    Kind,
+    author_key,
+    by_unit,
+)
 from kiosk.storage import open_station_db
 
-ALL_PROFILES = ""
-TYPE_FIELD = "type"
-
-Kind = Literal["title", "author", "label"]
+__all__ = [
+    "ALL_PROFILES",
+    "TYPE_FIELD",
+    "Correction",
+    "Corrections",
+    "Kind",
+    "Merged",
+    "author_key",
+    "create",
+    "migrations",
+]
 
 migrations = Migrations("corrections")
 
@@ -49,39 +59,6 @@ def name_the_book_and_the_time(db: Database) -> None:
 
 
 @dataclass(frozen=True)
-class Correction:
-    """One field's value; "" leaves the field off.
-
-    `key` is a record number for a title, `author_key` for an author, and the barcode for a label
-    made by hand. `name` is the title or author as people know it. A title's `code`, `year`, `name`
-    and `author` tell its book from another with that number, and find it again under a new one.
-    """
-
-    kind: Kind
-    key: str
-    field: str
-    value: str
-    profile: str = ALL_PROFILES
-    code: str = ""
-    year: str = ""
-    name: str = ""
-    author: str = ""
-    # The name of the type of label that was corrected, if known.
-    label_type: str = ""
-    # The numbers, between spaces, of the records with this barcode that it knowingly passed over.
-    others: str = ""
-    # A removal is kept, so that it reaches other stations and an older file undoes nothing.
-    removed: bool = False
-    # See `stamps`. None until it is stored.
-    made: str | None = dataclasses.field(default=None, compare=False)
-
-    @property
-    def unit(self) -> tuple[str, ...]:
-        """What changes as one: a field, or the whole of a label made by hand."""
-        return tuple(getattr(self, column) for column in _unit_columns(self))
-
-
-@dataclass(frozen=True)
 class Merged:
     """`taken` are the rows that changed something; `outdated` differ from a newer value here."""
 
@@ -90,26 +67,6 @@ class Merged:
 
 
 _COLUMNS = [each.name for each in fields(Correction)]
-
-
-def author_key(name: str) -> str:
-    """A name without the case, accents, spaces and dots that people type differently."""
-    return re.sub(r"[^a-z0-9,]", "", anyascii(name).lower()).strip(",")
-
-
-def author_keys(author: str) -> list[list[str]]:
-    """The keys of the rules for a name in the catalogue: the surname's, then the person's."""
-    surname, _, rest = author_key(author).partition(",")
-    forename = rest.partition(",")[0]
-    in_full = [author_key(author), f"{surname},{forename}", forename + surname, surname + forename]
-    return [[surname], list(dict.fromkeys(in_full))] if forename else [[surname]]
-
-
-def bound_key(code: Code) -> str:
-    """The key of a label made by hand. After a price or an item barcode, an add-on counts."""
-    if code.add_on and (code.is_price or code.may_be_item):
-        return code.value.removeprefix("0") + code.add_on
-    return code.value
 
 
 class Corrections:
@@ -243,13 +200,6 @@ class Corrections:
             )
 
 
-def by_unit(corrections: Iterable[Correction]) -> list[list[Correction]]:
-    units: dict[tuple[str, ...], dict[str, Correction]] = {}
-    for each in corrections:
-        units.setdefault(each.unit, {})[each.field] = each
-    return [list(rows.values()) for rows in units.values()]
-
-
 def _said(rows: list[Correction]) -> list[tuple[str, str]]:
     return sorted((each.field, each.value) for each in rows if not each.removed)
 
@@ -259,15 +209,8 @@ def _rank(rows: list[Correction]) -> tuple[str, list[tuple[str, str]]]:
     return max((each.made or stamps.UNDATED for each in rows), default=stamps.UNDATED), _said(rows)
 
 
-def _unit_columns(row: Correction) -> tuple[str, ...]:
-    columns = ("kind", "key", "profile")
-    if row.kind == "title":
-        return *columns, "field", "year", "code" if row.code else "name"
-    return columns if row.kind == "label" else (*columns, "field")
-
-
 def _is_unit(row: Correction) -> str:
-    return " and ".join(f"{column} = ?" for column in _unit_columns(row))
+    return " and ".join(f"{column} = ?" for column in row.unit_columns)
 
 
 def _marks(values: Sequence[object]) -> str:

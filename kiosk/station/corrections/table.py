@@ -1,6 +1,7 @@
 """Corrections as a table with one row for each field, to edit in a spreadsheet or move."""
 
 import json
+import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from kiosk.standard.barcode import BadCode, read_code
 from kiosk.standard.by_hand import SHORTHANDS, checked, filled, type_named
 from kiosk.standard.label import ALL_TYPES, Label
 from kiosk.station.corrections import correcting, stamps
-from kiosk.station.corrections.store import TYPE_FIELD, Correction, by_unit
+from kiosk.station.corrections.correction import TYPE_FIELD, Correction, by_unit
 from kiosk.station.resolver import Resolver
 from kiosk.text import code_cell, write_csv
 
@@ -126,7 +127,8 @@ class _Reader:
         field = cells["field"].lower()
         cells["removed"] = _REMOVED if field.startswith(_REMOVED) else ""
         field = field.removeprefix(_REMOVED)
-        cells |= {name: plain_number(cells[name]) for name in ("isbn", "record", "edition")}
+        cells |= {name: plain_number(cells[name]) for name in ("isbn", "record")}
+        cells["edition"] = re.sub(r"[ .,]", "", plain_number(cells["edition"]))
         cells |= {"field": _DUTCH_FIELDS.get(field, field), "kind": cells["kind"].lower()}
         cells["profile"] = cells["profile"] or DEFAULT_PROFILE
         cells["others"] = cells["other_records"].removeprefix("nr ")
@@ -136,6 +138,8 @@ class _Reader:
         last = self._columns.get("made", 0) if was_exported else 0
         if len(row.cells) <= max(self._columns["value"], last):
             raise EtiketError("it has fewer cells than headings. Check that the file is whole.")
+        if not re.fullmatch(r"([0-9]{4})?", cells["edition"]):
+            raise EtiketError("its edition must be a year of four digits, or empty.")
         if self._resolver:
             self._resolver.settings.profile(cells["profile"])
         return cells

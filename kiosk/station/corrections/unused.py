@@ -5,7 +5,7 @@ import re
 from kiosk.catalogue.search import search
 from kiosk.standard.record import Book
 from kiosk.station.corrections.belonging import Fit, fit
-from kiosk.station.corrections.store import ALL_PROFILES, Correction, author_keys
+from kiosk.station.corrections.correction import ALL_PROFILES, Correction, author_keys
 from kiosk.station.editions import corrected, edition_of
 from kiosk.station.resolver import Resolver
 from kiosk.text import likely

@@ -30,6 +30,7 @@ def order_for(resolution: Resolution, settings: Settings, profile: str, copies: 
         title=edition.title,
         profile=profile,
         check=bool(edition.doubts),
+        doubts=tuple(doubt.to_json() for doubt in edition.doubts),
     )
 
 
