@@ -1,12 +1,13 @@
 """Finding a printer's port, baud rate, language and resolution, with status queries alone."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from drivers.printer import ports
 from drivers.printer.device import Identity
 from drivers.printer.host import Host
 from drivers.printer.languages import LANGUAGES
+from drivers.printer.languages.escpos import INITIALISE
 from drivers.printer.port import XOFF, XON, Port, PortError
 from drivers.printer.settings import LanguageName, PrinterSettings
 from drivers.printer.status import Timing
@@ -17,8 +18,26 @@ NOT_FOUND = (
     "No printer was found. Plug it in and switch it on. For one that never answers, or is on a "
     "built-in serial port, set device and language under [[printer]]."
 )
+OFFICE_PRINTER = (
+    "{path} is an office printer. Give it a CUPS queue and set device to its ipp:// address, "
+    'or set device = "sheet".'
+)
+# A receipt printer prints whatever it does not understand. ESC @ empties its line before that
+# happens, and between ESC = 0 and ESC = 1 it ignores everything.
+_GENTLE: tuple[LanguageName, ...] = ("zpl", "escpos", "tspl")
+_BLUNT: tuple[LanguageName, ...] = ("epl",)
+_EARS_SHUT, _EARS_OPEN = INITIALISE + b"\x1b=\0", b"\x1b=\1"
 
 Guess = tuple[LanguageName, int]
+
+
+@dataclass
+class _Fruitless:
+    """A port that gave no answer: when to ask again, and how it looked at its last full search."""
+
+    due: float
+    pause: float
+    signs: object
 
 
 class Finder:
@@ -35,10 +54,9 @@ class Finder:
         tick: Callable[[], None] = lambda: None,
         host: Host | None = None,
     ) -> None:
-        self._host = host or Host()
         self._settings, self._timing, self._reserved, self._tick = settings, timing, reserved, tick
-        # For each port that gave no answer: when to search it again, and the pause until then.
-        self._fruitless: dict[str, tuple[float, float]] = {}
+        self._host = host or Host()
+        self._fruitless: dict[str, _Fruitless] = {}
 
     def open(self, known: Identity | None = None, *, dirty: bool = False) -> tuple[Port, Identity]:
         """The open port and what is on it, trying `known` first. Raises PortError.
@@ -46,7 +64,7 @@ class Finder:
         `dirty`: the known printer may be in the middle of a job.
         """
         if self._settings.device != "auto":
-            return self._open(ports.Candidate(self._settings.device), known, dirty)
+            return self._open(self._host.describe(self._settings.device), known, dirty)
         reserved = list(self._reserved())
         free = [each for each in self._host.candidates() if not ports.is_among(each.path, reserved)]
         free.sort(key=lambda each: not (known and known.device == each.path))
@@ -61,33 +79,40 @@ class Finder:
                     problem = problem if str(error) == NOT_FOUND else error
         raise problem
 
-    def search_anew(self) -> None:
-        """Search every port at the next opening."""
-
     def is_due(self, path: str) -> bool:
         """Whether opening this port would search it. Fruitless searches get further apart."""
-        return (
-            self._settings.detects
-            and self._host.clock.now() >= self._fruitless.get(path, (0, 0))[0]
-        )
+        last = self._fruitless.get(path)
+        return self._settings.detects and (not last or self._host.clock.now() >= last.due)
+
+    def search_anew(self) -> None:
+        """Let the next search of each port be a full one. Any thread may call this."""
+        for each in list(self._fruitless.values()):
+            each.signs = None
 
     def _open(
         self, candidate: ports.Candidate, known: Identity | None, dirty: bool
     ) -> tuple[Port, Identity]:
         settings, path = self._settings, candidate.path
         language = candidate.language if settings.language == "auto" else settings.language
+        if candidate.is_office and not language:
+            raise PortError(OFFICE_PRINTER.format(path=path))
+        # Another port may have another kind of printer, which the search approaches with care.
+        if known and (known.device != path or language not in (None, known.language)):
+            known = None
+        dpi = (settings.detects and candidate.dpi) or settings.dpi
         port = Port(path, settings, self._timing, self._tick, self._host)
         try:
             identity = None
             if settings.detects and settings.answers != "never" and port.readable:
-                identity = self._recognise(port, known, dirty) or self._search(port, language)
+                identity = self._recognise(port, known, dirty) or self._search(port, language, dpi)
             if not identity and settings.device == "auto" and not candidate.language:
                 raise PortError(NOT_FOUND)
-            if not identity and known and known.device == path:
+            if known and not identity:
                 identity = replace(known)
-            identity = identity or Identity(path, language or "zpl", settings.baud, settings.dpi)
-            port.guessed = not (language or identity.answers)
+            identity = identity or Identity(path, language or "zpl", settings.baud, dpi)
+            identity.dpi = LANGUAGES[identity.language].fixed_dpi or identity.dpi
             identity.answers |= settings.answers == "always"
+            port.guessed = not (language or identity.answers)
             port.set_baud(identity.baud)
         except BaseException:
             port.close()
@@ -95,8 +120,7 @@ class Finder:
         return port, identity
 
     def _recognise(self, port: Port, known: Identity | None, dirty: bool) -> Identity | None:
-        # Another port may have another kind of printer, which the search approaches with care.
-        if not (known and known.answers and known.device == port.path):
+        if not (known and known.answers):
             return None
         port.set_baud(known.baud)
         if dirty:
@@ -106,47 +130,60 @@ class Finder:
         self._fruitless.pop(port.path, None)
         return replace(known, dpi=LANGUAGES[known.language](port).resolution() or known.dpi)
 
-    def _search(self, port: Port, language: LanguageName | None) -> Identity | None:
+    def _search(self, port: Port, language: LanguageName | None, dpi: int) -> Identity | None:
+        """A full search can make a mute printer feed or print, so it needs a reason to recur."""
         if not self.is_due(port.path):
             return None
-        pause = min(self._fruitless.get(port.path, (0, 0))[1] * 2, LONGEST_PAUSE)
-        pause = pause or self._timing.search
-        self._fruitless[port.path] = self._host.clock.now() + pause, pause
+        last = self._fruitless.get(port.path)
+        signs = port.line.plug, port.line.is_high("cts"), port.line.is_high("dsr")
+        pause = min(last.pause * 2, LONGEST_PAUSE) if last else self._timing.search
+        self._fruitless[port.path] = _Fruitless(self._host.clock.now() + pause, pause, signs)
+        full = not last or last.signs != signs
         for seconds in (self._timing.probe, self._timing.reply):
-            for name, baud in self._guesses(language, port.is_serial):
+            for name, baud in self._guesses(language, port.is_serial, full):
                 port.set_baud(baud)
-                if _speaks(port, name, seconds):
+                if _speaks(port, name, seconds, shielded=not language):
                     del self._fruitless[port.path]
-                    dpi = LANGUAGES[name](port).resolution() or self._settings.dpi
+                    dpi = LANGUAGES[name](port).resolution() or dpi
                     return Identity(port.path, name, baud, dpi, answers=True)
             if not port.bytes_heard:
-                break  # Only a printer that answered too late deserves a slower round.
+                break  # Only a printer that has said something deserves a slower round.
+            full = True
         return None
 
-    def _guesses(self, language: LanguageName | None, is_serial: bool) -> Iterator[Guess]:
+    def _guesses(
+        self, language: LanguageName | None, is_serial: bool, full: bool
+    ) -> Iterator[Guess]:
         first = self._settings.baud
-        others = [baud for baud in BAUD_RATES if baud != first and is_serial]
+        others = [baud for baud in BAUD_RATES if baud != first and is_serial and full]
         if language:
             yield from ((language, baud) for baud in (first, *others))
             return
-        yield from (("zpl", first), ("escpos", first), ("tspl", first))
-        # EPL's query has line feeds, which make an ESC/POS printer print: rule those out first.
+        yield from ((name, first) for name in _GENTLE)
+        if not full:
+            return
+        # The other queries can make an ESC/POS printer feed or cut: rule those out first.
         yield from (("escpos", baud) for baud in others)
-        yield "epl", first
+        yield from ((name, first) for name in _BLUNT)
         for baud in others:
-            yield from (("zpl", baud), ("tspl", baud), ("epl", baud))
+            yield from ((name, baud) for name in ("zpl", "tspl", *_BLUNT))
 
 
-def _speaks(port: Port, name: LanguageName, seconds: float) -> bool:
+def _speaks(port: Port, name: str, seconds: float, *, shielded: bool = False) -> bool:
     language = LANGUAGES[name](port)
     # Noise can pass for a status byte once, but not twice with nothing else around it.
     for _ in range(2):
         port.receive()
         port.inbox.clear()
-        language.ask()
+        if shielded:
+            before, after = (b"", b"") if name in _GENTLE else (_EARS_SHUT, _EARS_OPEN)
+            port.write(before + language.query + after + INITIALISE, urgent=True)
+        else:
+            language.ask()
         if language.answer(seconds) is None:
             return False
         if name == "zpl":
             return True
+        shielded = False
         port.await_quiet()
     return not port.inbox.strip(XON + XOFF)

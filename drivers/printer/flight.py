@@ -17,6 +17,7 @@ class Flight:
     counter: int | None
     timing: Timing
     heard_at: float
+    trusted: bool
     length: float = 90
     whole: bool = False  # All of it was sent, by this connection.
     unsent: bool = False

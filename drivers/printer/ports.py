@@ -8,24 +8,24 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from drivers.printer.settings import LanguageName
+from drivers.printer.usb_ids import MODELS, read_id
 
 SCANNER_VENDORS = {"05e0", "0c2e", "0536", "05f9", "080c", "1eab", "065a"}
 NOT_A_PRINTER = re.compile(r"scan|bar ?code|imager|modem|\bups\b", re.IGNORECASE)
-# Words in a USB printer's IEEE 1284 id. An office printer has none, and would print our queries.
+# The words that name a language in an IEEE 1284 id, of whichever model.
 LANGUAGE_WORDS: dict[LanguageName, str] = {
-    "zpl": r"ZPL",
-    "tspl": r"TSPL|\bTSC\b",
-    "epl": r"\bEPL",
-    "escpos": r"ESC/?POS|\bTM-",
+    each.language: each.commands for each in MODELS if each.commands
 }
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`language` is what a USB printer node says of itself."""
+    """`language`, `dpi` and `is_office` are what a USB printer node says of itself."""
 
     path: str
     language: LanguageName | None = None
+    dpi: int | None = None
+    is_office: bool = False
 
 
 def candidates(root: Path = Path("/")) -> list[Candidate]:
@@ -33,13 +33,9 @@ def candidates(root: Path = Path("/")) -> list[Candidate]:
 
     Built-in serial ports are left out: they may be the console, or wired to Bluetooth.
     """
-    found = []
-    for node in sorted(root.glob("sys/class/usbmisc/lp*")):
-        identity = _read(node / "device/ieee1284_id")
-        for language, words in LANGUAGE_WORDS.items():
-            if re.search(words, identity, re.IGNORECASE):
-                found.append(Candidate(str(root / "dev/usb" / node.name), language))
-                break
+    nodes = sorted(root.glob("sys/class/usbmisc/lp*"))
+    printers = (describe(str(root / "dev/usb" / node.name), root) for node in nodes)
+    found = [each for each in printers if each.language]
     stable = {link.resolve(): link for link in root.glob("dev/serial/by-id/*")}
     for node in sorted(root.glob("sys/class/tty/tty[UA][SC][BM]*")):
         if not _is_something_else(node):
@@ -49,7 +45,12 @@ def candidates(root: Path = Path("/")) -> list[Candidate]:
 
 
 def describe(path: str, root: Path = Path("/")) -> Candidate:
-    return Candidate(path)
+    """What the system knows of a port, by whichever name."""
+    node = Path(os.path.realpath(path))
+    if not node.is_relative_to(os.path.realpath(root / "dev")):
+        return Candidate(path)
+    usb = read_id(_read(root / "sys/class/usbmisc" / node.name / "device/ieee1284_id"))
+    return Candidate(path, usb.language, usb.dpi, usb.is_office)
 
 
 def is_among(path: str, others: Iterable[str]) -> bool:

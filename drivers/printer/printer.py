@@ -41,12 +41,13 @@ class Printer(WatchedPrinter):
         language = self._language
 
         def take_off() -> None:
-            counter = None if self._proof_misses and not self._trusted else language.counter
+            useless = self._proof_misses and not self._trusted
+            counter = None if useless else language.counter
             commit(counter)
-            self._flight = Flight(counter, self._timing, self._now(), page.length)
+            self._flight = Flight(counter, self._timing, self._now(), self._trusted, page.length)
 
         self.identity.proves |= language.proved()  # It may have come after we stopped waiting.
-        language.trusts_counter = self._trusted
+        language.counter_lags = self.identity.lags
         self.dirty = True
         try:
             if self.confirms:
@@ -71,7 +72,7 @@ class Printer(WatchedPrinter):
 
     def adopt(self, counter: int | None) -> None:
         """Take over a label that an earlier connection committed, with the counter it noted."""
-        self._flight = Flight(counter, self._timing, self._now())
+        self._flight = Flight(counter, self._timing, self._now(), self._trusted)
 
     def outcome(self) -> Outcome | None:
         """Ask once what became of the committed label. None: it is too early to say."""
@@ -114,7 +115,7 @@ class Printer(WatchedPrinter):
             flight.kept = language.kept_job(self.status)
         start = language.start_seconds if language.shows_printing else flight.label_seconds / 2
         proof = self._proof(flight)
-        return Evidence(flight.course, proof, self._trusted, flight.idle(start))
+        return Evidence(flight.course, proof, flight.trusted, flight.idle(start))
 
     def _listen(self, flight: Flight) -> None:
         if status := self._language.listen():
@@ -127,7 +128,7 @@ class Printer(WatchedPrinter):
 
     def _counted_at_once(self, flight: Flight) -> bool:
         """The count takes a few bytes to tell, and the status eighty."""
-        if flight.counter is None or not self._trusted or flight.course is not Course.SMOOTH:
+        if flight.counter is None or not flight.trusted or flight.course is not Course.SMOOTH:
             return False
         proof = flight.compare(self._language.read_counter())
         flight.heard(self._now())
@@ -144,7 +145,7 @@ class Printer(WatchedPrinter):
         if flight.counter is None:
             if language.proved():
                 return Proof.GIVEN
-            awaited = language.acknowledges and (self._trusted or not self._proof_misses)
+            awaited = language.acknowledges and (flight.trusted or not self._proof_misses)
             return Proof.AWAITED if awaited else Proof.NONE
         if flight.idle_since is None:
             return Proof.UNREAD
@@ -153,7 +154,8 @@ class Printer(WatchedPrinter):
         self._greet()
         count = language.read_counter()
         if count is not None and count < flight.counter:
-            flight.kept, self.identity.lags = False, True  # It restarted, and forgets labels.
+            # It has restarted, and forgets labels when it does.
+            flight.kept, flight.trusted, self.identity.lags = False, False, True
         proof = flight.compare(count)
         overdue = flight.heard_at - flight.idle_since > self._timing.probe
         self.identity.lags |= proof is Proof.SAME and overdue and flight.course is Course.SMOOTH

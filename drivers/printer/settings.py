@@ -63,6 +63,8 @@ class PrinterSettings:
     compression: Literal["z64", "rle"] = "z64"
     # TSPL only: for clones that print white on black.
     invert: bool = False
+    # ESC/POS only: never send Epson's own commands. A clone that answers is found out by itself.
+    clone: bool = False
 
     def __post_init__(self) -> None:
         if not self.device or "\0" in self.device:

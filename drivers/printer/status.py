@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Literal
 
 from drivers.printer.settings import Stock
 
@@ -36,11 +37,15 @@ REMEDIES = {
 
 @dataclass(frozen=True)
 class Roll:
-    """The roll that a printer says it has: the size in mm of an upright label on it."""
+    """The roll that a printer says it has: the size in mm of an upright label on it.
+
+    `rotation` is None unless the roll's labels lie sideways.
+    """
 
     stock: Stock
     width: float | None = None
     length: float | None = None
+    rotation: Literal[0, 90, 180, 270] | None = None
 
 
 @dataclass(frozen=True)
@@ -82,4 +87,4 @@ class Timing:
 
 def faults_in(bits: int, meanings: Mapping[int, Fault]) -> tuple[Fault, ...]:
     """The faults whose masks are set in a status byte."""
-    return tuple(fault for mask, fault in meanings.items() if bits & mask)
+    return tuple({fault: None for mask, fault in meanings.items() if bits & mask})

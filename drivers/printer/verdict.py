@@ -87,8 +87,7 @@ RULES = (
     Rule((Course.SMOOTH,), (Proof.ONE_MORE,), True, Idle.NO, _PRINTED),
     Rule(_KEPT, (Proof.ONE_MORE, Proof.OTHER), None, Idle.JUST, _PRINTED),
     Rule(_KEPT, (Proof.NONE,), None, Idle.SETTLED, _PRINTED),
-    Rule(_KEPT, (Proof.AWAITED,), True, Idle.LONG, _IN_DOUBT),
-    Rule((Course.STOPPED,), (Proof.SAME,), True, Idle.LONG, _IN_DOUBT),
+    Rule(_KEPT, (Proof.AWAITED, Proof.SAME), True, Idle.LONG, _IN_DOUBT),
     Rule(_KEPT, (), None, Idle.LABEL, _PRINTED),
     # It may have lost the job, so only a counter that has never been wrong can tell.
     Rule((Course.BROKEN,), (Proof.ONE_MORE,), True, Idle.JUST, _PRINTED),

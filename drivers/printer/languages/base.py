@@ -67,7 +67,7 @@ class Language(ABC):
         self.port = port
         # The printer's label counter before the last job, where it has one.
         self.counter: int | None = None
-        self.trusts_counter = False
+        self.counter_lags = False
         # Whether `proved` may become true with this very printer.
         self.acknowledges = self.has_proof
         self.asked = False

@@ -1,33 +1,55 @@
 """EPL2: older Zebra and Eltron desktop printers."""
 
 import re
+from dataclasses import replace
 
-from drivers.printer.languages.base import Job, Language
+from drivers.printer.languages.base import Commit, Job, Language
 from drivers.printer.page import Page, dots
+from drivers.printer.port import Port
 from drivers.printer.raster import BLOCK_LIMIT, inked_blocks
 from drivers.printer.status import Fault, Status
 
 ACK = b"\x06"
-# A syntax error is what is left of another language's probe; it does not stop the printer.
-FINE, SYNTAX_ERROR, BUSY = 0, 1, 50
-FAULTS = {7: Fault.PAPER_OUT, 11: Fault.HEAD_OPEN, 12: Fault.PAUSED, 13: Fault.TOO_HOT}
+FINE, SYNTAX_ERROR, PAST_THE_EDGE, BUSY = 0, 1, 2, 50
+# Complaints about a command, such as another language's probe. They do not stop the printer.
+HARMLESS = {FINE, SYNTAX_ERROR, PAST_THE_EDGE, 3, 8, 9, 10, BUSY}
+FAULTS = {
+    7: Fault.PAPER_OUT,
+    11: Fault.HEAD_OPEN,
+    12: Fault.PAUSED,  # or a label waits in the peeler
+    13: Fault.TOO_HOT,
+    14: Fault.TOO_HOT,
+    81: Fault.JAM,
+}
 MAX_DENSITY = 15
 # The O command resets every option that it does not name; D keeps direct thermal printing.
 FINISHES = {"tear": "OD", "peel": "OD,P", "cut": "OD,C"}
+# The origin and the direction stay as the last program left them. R undoes q, so it comes first.
+PLAIN = ["R0,0", "ZT"]
 
 
 class Epl(Language):
     query = b"\n^ee\n"
-    reply = re.compile(rb"(\d\d)(?:[PR]\d+|(?:,\d\d)*)\r?\n")
+    reply = re.compile(rb"(\d\d(?:,\d\d)*)(?:[PR]\d+)?(?:L\d+)?\r?\n")
     padding = b"\n" * BLOCK_LIMIT
     has_proof = True
 
+    def __init__(self, port: Port) -> None:
+        super().__init__(port)
+        self._sent_at: float | None = None
+
     @staticmethod
     def encode(page: Page) -> Job:
-        settings = page.settings
-        gap = 0 if settings.stock == "continuous" else dots(settings.gap, settings.dpi)
-        mark = "B" if gap and settings.tracking == "mark" else ""
-        lines = ["", "US", "N", f"q{page.ink.width}", f"Q{page.ink.height},{mark}{gap}"]
+        settings, blocks = page.settings, inked_blocks(page.ink, header=16)
+        # An image is whole bytes wide, and one that reaches past q is an error.
+        width = max([page.ink.width, *(block.x + block.row_bytes * 8 for block in blocks)])
+        lines = ["", "US", "N", *PLAIN, f"q{width}"]
+        # Q replaces the length and gap that the printer has measured.
+        if settings.stock == "continuous":
+            lines.append(f"Q{page.ink.height},0")
+        elif settings.tracking != "printer":
+            mark = "B" if settings.tracking == "mark" else ""
+            lines.append(f"Q{page.ink.height},{mark}{dots(settings.gap, settings.dpi)}")
         if settings.darkness is not None:
             lines.append(f"D{round(settings.darkness * MAX_DENSITY / 100)}")
         if settings.speed:
@@ -36,16 +58,31 @@ class Epl(Language):
             lines.append(FINISHES[settings.finish])
         images = [
             b"GW%d,%d,%d,%d,%b\n" % (block.x, block.y, block.row_bytes, block.rows, block.inverted)
-            for block in inked_blocks(page.ink, header=16)
+            for block in blocks
         ]
         return Job(["\n".join([*lines, ""]).encode(), *images], [b"P1\n"])
 
     @staticmethod
     def parse(reply: re.Match[bytes]) -> Status:
-        code = int(reply[1])
-        if code in (FINE, SYNTAX_ERROR, BUSY):
-            return Status(busy=code == BUSY)
-        return Status((FAULTS.get(code, Fault.ERROR),))
+        codes = [int(code) for code in reply[1].split(b",")]
+        faults = {FAULTS.get(code, Fault.ERROR): None for code in codes if code not in HARMLESS}
+        return Status(tuple(faults), busy=BUSY in codes, cropped=PAST_THE_EDGE in codes)
+
+    def send(self, page: Page, commit: Commit) -> None:
+        super().send(page, commit)
+        self._sent_at = self.port.clock.now() + self.port.backlog_seconds
+
+    def answer(self, seconds: float) -> Status | None:
+        status = super().answer(seconds)
+        if status and status.faults == (Fault.PAUSED,) and self._may_be_peeling():
+            return replace(status, faults=(), busy=True)
+        return status
+
+    def _may_be_peeling(self) -> bool:
+        finish = self.port.settings.finish
+        if finish != "printer" or self._sent_at is None:
+            return finish == "peel"
+        return self.port.clock.now() - self._sent_at < self.port.timing.stall
 
     def proved(self) -> bool:
         return ACK in self.port.inbox

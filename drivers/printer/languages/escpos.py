@@ -1,21 +1,23 @@
 """ESC/POS: Epson's TM-L90 and receipt printers. They print each row as it comes in."""
 
 import re
-import secrets
 import struct
 from dataclasses import replace
 
 from drivers.printer.languages.base import Commit, Job, Language
 from drivers.printer.page import Page
+from drivers.printer.port import Port
 from drivers.printer.raster import BLOCK_LIMIT, Block, inked_blocks
 from drivers.printer.status import Fault, Status, faults_in
 
 INITIALISE = b"\x1b@"
 TO_PEELER = b"\x1c(L\x02\x00A0"
 TO_CUTTER = b"\x1c(L\x02\x00B0"
+TO_NEXT_LABEL = b"\x1d\x0c"  # GS FF, which clones have in place of those two
 CUT = b"\x1dVB\x00"
 FEED_TO_TEAR_BAR = b"\x1bd\x05"
 ECHO = b"\x1d(H\x06\x0000"
+ECHO_TRIES = 2
 OFFLINE_CAUSES = {0x04: Fault.HEAD_OPEN, 0x20: Fault.PAPER_OUT, 0x40: Fault.ERROR}
 PAPER_SENSOR = {0x60: Fault.PAPER_OUT}
 _STATUS_BYTE = b"([%b])" % re.escape(bytes(b for b in range(256) if b & 0x93 == 0x12))
@@ -30,28 +32,23 @@ class EscPos(Language):
     reply = re.compile(_STATUS_BYTE + rb'(?:7"[A-O]{4}\0)?' + _STATUS_BYTE)
     padding = bytes(BLOCK_LIMIT + 8)
     has_proof = True
+    shows_printing = False
     _echo = b"none yet"
+
+    def __init__(self, port: Port) -> None:
+        super().__init__(port)
+        self.acknowledges = False
+        self._is_clone = port.settings.clone
 
     @staticmethod
     def encode(page: Page) -> Job:
-        settings = page.settings
-        setup = INITIALISE
-        if settings.darkness is not None:
-            setup += b"\x1d(K\x02\x001" + struct.pack("b", round(settings.darkness * 0.12) - 6)
-        if settings.speed:
-            setup += b"\x1d(K\x02\x002" + bytes([round(settings.speed * 1.5)])
-        blocks, row = [], 0
-        for block in inked_blocks(page.ink, header=12, from_left=True):
-            blocks += [*_blank(block.y - row), block]
-            row = block.y + block.rows
-        blocks += _blank(page.ink.height - row)
-        finish = TO_PEELER if settings.finish == "peel" else TO_CUTTER
-        # On a continuous roll those do nothing. A printer with no cutter only feeds for CUT.
-        if settings.stock == "continuous":
-            finish += FEED_TO_TEAR_BAR if settings.finish == "tear" else CUT
-        elif settings.finish == "cut":
-            finish += CUT
-        return Job([setup], [*map(_raster, blocks), finish])
+        return _job(page, page.settings.clone)
+
+    def job_for(self, page: Page) -> Job:
+        if (EscPos, self._is_clone) not in page.jobs:
+            page.jobs[EscPos, self._is_clone] = _job(page, self._is_clone)
+        job: Job = page.jobs[EscPos, self._is_clone]
+        return job
 
     @staticmethod
     def parse(reply: re.Match[bytes]) -> Status:
@@ -65,18 +62,66 @@ class EscPos(Language):
             self.port.inbox += self._echo  # It came between the two status bytes.
         return self.parse(match) if match else None
 
+    def greet(self) -> None:
+        """Tell an Epson from a clone, by whether it gives the echo."""
+        port = self.port
+        for _ in range(0 if self.acknowledges or port.settings.clone else ECHO_TRIES):
+            # A clone takes it for text, which ESC @ throws away before it is printed.
+            port.write(INITIALISE + self._echo_request() + INITIALISE)
+            seconds = min(port.timing.reply, port.timing.proof)
+            self.acknowledges = bool(port.expect(re.compile(re.escape(self._echo)), seconds))
+            self._is_clone = not self.acknowledges
+            if self.acknowledges:
+                return
+            self.require(self.status())
+
     def send(self, page: Page, commit: Commit) -> None:
-        token = bytes(secrets.choice(_TOKEN_LETTERS) for _ in range(4))
-        self._echo = b'7"' + token + b"\0"
+        if self.proved():  # The echo came after all.
+            self.acknowledges, self._is_clone = True, False
+        request = self._echo_request()
         super().send(page, commit)
-        self.port.write(ECHO + token)
+        if self.acknowledges:
+            self.port.write(request)
         self._require_no_pause(BLOCK_LIMIT)
 
     def reset(self, *, idle: bool) -> bytes:
-        return TO_CUTTER  # It does nothing unless half a label is in the printer.
+        # Neither does anything unless half a label is in the printer.
+        return INITIALISE + (TO_NEXT_LABEL if self._is_clone else TO_CUTTER + INITIALISE)
 
     def proved(self) -> bool:
         return self._echo in self.port.inbox
+
+    def _echo_request(self) -> bytes:
+        token = bytes(self.port.clock.random.choices(_TOKEN_LETTERS, k=4))
+        self._echo = b'7"' + token + b"\0"
+        return ECHO + token
+
+
+def _job(page: Page, is_clone: bool) -> Job:
+    settings = page.settings
+    setup = INITIALISE
+    if settings.darkness is not None and not is_clone:
+        setup += b"\x1d(K\x02\x001" + struct.pack("b", round(settings.darkness * 0.12) - 6)
+    if settings.speed and not is_clone:
+        setup += b"\x1d(K\x02\x002" + bytes([round(settings.speed * 1.5)])
+    blocks, row = [], 0
+    for block in inked_blocks(page.ink, header=12, from_left=True):
+        blocks += [*_blank(block.y - row), block]
+        row = block.y + block.rows
+    blocks += _blank(page.ink.height - row)
+    return Job([setup], [*map(_raster, blocks), _finish(page, is_clone)])
+
+
+def _finish(page: Page, is_clone: bool) -> bytes:
+    finish = page.settings.finish
+    if page.settings.stock == "continuous":
+        return FEED_TO_TEAR_BAR if finish == "tear" else CUT  # With no cutter, CUT only feeds.
+    if is_clone:
+        feed = TO_NEXT_LABEL
+    else:
+        # If it is a clone all the same, ESC @ keeps it from printing the command.
+        feed = (TO_PEELER if finish == "peel" else TO_CUTTER) + INITIALISE
+    return feed + CUT if finish == "cut" else feed
 
 
 def _blank(rows: int) -> list[Block]:

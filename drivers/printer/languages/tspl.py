@@ -15,9 +15,12 @@ FAULTS = {
     0x04: Fault.PAPER_OUT,
     0x08: Fault.RIBBON_OUT,
     0x10: Fault.PAUSED,
+    0x40: Fault.HEAD_OPEN,  # the cover
     0x80: Fault.ERROR,
 }
 MAX_DENSITY = 15
+# The printer stores these, as the last program left them: flip and mirror, origin and shift.
+PLAIN = ["DIRECTION 0,0", "REFERENCE 0,0", "SHIFT 0"]
 FINISHES = {
     "tear": ["SET PEEL OFF", "SET CUTTER OFF", "SET TEAR ON"],
     "peel": ["SET CUTTER OFF", "SET PEEL ON"],
@@ -54,7 +57,7 @@ class Tspl(Language):
             lines.append(f"DENSITY {round(settings.darkness * MAX_DENSITY / 100)}")
         if settings.speed:
             lines.append(f"SPEED {settings.speed}")
-        lines += [*FINISHES.get(settings.finish, []), "CLS", ""]
+        lines += [*PLAIN, *FINISHES.get(settings.finish, []), "CLS", ""]
         images = [
             b"BITMAP %d,%d,%d,%d,0," % (block.x, block.y, block.row_bytes, block.rows)
             + (block.data if settings.invert else block.inverted)

@@ -15,15 +15,19 @@ FAULTS = {
     (0, 2): Fault.PAUSED,
     (0, 11): Fault.TOO_HOT,
     (1, 2): Fault.HEAD_OPEN,
-    (1, 3): Fault.RIBBON_OUT,
 }
+# A printer with no ribbon in it says that it is out of ribbon, which matters only if it needs one.
+RIBBON_OUT, NEEDS_RIBBON = (1, 3), (1, 4)
 FORMATS_BUFFERED, BUFFER_FULL, LABEL_WAITING, LABELS_LEFT = (0, 4), (0, 5), (1, 7), (1, 8)
 PARTIAL_FORMAT, GRAPHICS_STORED = (0, 7), (1, 10)
 COUNTER_QUERY = b'! U1 getvar "odometer.total_label_count"\r\n'
 # After this long, someone may have pressed the feed button, which counts as a label too.
 COUNT_SECONDS = 5
-# Between two queued labels the last status is still good.
-FRESH_SECONDS = 0.05
+# Between two queued labels the last answer is still good.
+FRESH_SECONDS = 0.25
+# These stay as the last program left them: origin, shift, flip, mirror, reverse, and whether the
+# last label's picture is kept.
+PLAIN = "^LH0,0^LS0^PON^PMN^LRN^MCY"
 RESOLUTIONS = {b"6": 152, b"8": 203, b"12": 300, b"24": 600}
 MAX_DARKNESS = 30
 FINISHES = {"tear": "^MMT", "peel": "^MMP", "cut": "^MMC"}
@@ -40,12 +44,13 @@ class Zpl(Language):
 
     def __init__(self, port: Port) -> None:
         super().__init__(port)
-        self._memory = GraphicMemory()
+        self._memory = GraphicMemory(port.clock.random)
         self._may_be_open = True
         self._answered_at = 0.0
         self._counts = False
         self._counted_at: float | None = None
         self._answers_in_format: bool | None = None
+        self._shows_open_format = False
 
     @staticmethod
     def encode(page: Page) -> Job:
@@ -60,8 +65,11 @@ class Zpl(Language):
             text = lines[place[0]][place[1]]
             return int(text) if text.isdigit() else 0
 
+        faults = [fault for place, fault in FAULTS.items() if field(place)]
+        if field(RIBBON_OUT) and field(NEEDS_RIBBON):
+            faults.append(Fault.RIBBON_OUT)
         return Status(
-            tuple(fault for place, fault in FAULTS.items() if field(place)),
+            tuple(faults),
             any(map(field, (FORMATS_BUFFERED, BUFFER_FULL, LABEL_WAITING, LABELS_LEFT))),
             field(GRAPHICS_STORED),
             bool(field(PARTIAL_FORMAT)),
@@ -132,6 +140,9 @@ class Zpl(Language):
             self._answers_in_format = status is not None
         if status or not untried:
             status = self.require(status)
+            if early and self._shows_open_format and not status.unfinished:
+                raise Interrupted(Status(busy=True))  # It has restarted, and lost the ^XA.
+            self._shows_open_format |= status.unfinished
         port.write(self._memory.fields(plan, status.graphics if status else None))
 
     def _store_parts(self, page: Page, untried: bool) -> Plan:
@@ -145,7 +156,7 @@ class Zpl(Language):
         if recount := self._counts and stale:
             port.forget(_COUNTER)
             port.write(COUNTER_QUERY)
-        plan = self._memory.plan(page, marked=not self._counts)
+        plan = self._memory.plan(page, marked=not self._counts or self.counter_lags)
         port.write(bytes(plan.downloads))
         if self.asked:
             self.require(self.answer(port.timing.reply))
@@ -157,12 +168,17 @@ class Zpl(Language):
         match = self.port.expect(_COUNTER, seconds)
         self.counter = int(match[1]) if match and match[1] else None
         self._counted_at = None if self.counter is None else self.port.clock.now()
+        self._answered_at = self._counted_at or self._answered_at
         return self.counter
 
 
 def _setup(page: Page) -> bytes:
     settings = page.settings
-    commands = [f"^PW{page.ink.width}^LL{page.ink.height}", FINISHES.get(settings.finish, "")]
+    commands = [
+        PLAIN,
+        f"^PW{page.ink.width}^LL{page.ink.height}",
+        FINISHES.get(settings.finish, ""),
+    ]
     continuous = settings.stock == "continuous"
     commands.append("^MNN" if continuous else TRACKING.get(settings.tracking, ""))
     if settings.darkness is not None:

@@ -4,7 +4,7 @@ RAM is empty after a restart, and a missing graphic prints as nothing. So a part
 while the printer counts exactly as many graphics as it was given.
 """
 
-import secrets
+import random
 import string
 from dataclasses import dataclass
 from hashlib import blake2b
@@ -41,7 +41,7 @@ class Plan:
 class GraphicMemory:
     """What one printer has been given. When it is full, it is emptied and fills anew."""
 
-    def __init__(self) -> None:
+    def __init__(self, chance: random.Random | None = None) -> None:
         self._names: dict[bytes, bytes] = {}
         self._seen: dict[bytes, None] = {}
         self._bytes = 0
@@ -51,7 +51,7 @@ class GraphicMemory:
         self._failures = 0
         self._is_first_label = True
         # Graphics of an earlier run may still be there; a name that is used again adds no count.
-        self._serial = secrets.randbelow(len(_DIGITS) ** 3)
+        self._serial = (chance or random.SystemRandom()).randrange(len(_DIGITS) ** 3)
 
     def forget(self) -> None:
         self._names.clear()

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from typing import Any
 
 from PIL import Image
 
@@ -12,6 +13,25 @@ from drivers.printer.status import Fault
 
 MAX_DOTS = 8000
 MAX_COPIES = 999
+
+
+@dataclass(frozen=True)
+class Quirks:
+    """Ways in which real printers differ from the obliging one."""
+
+    # ZPL: seconds until the counter shows a label, which a restart meanwhile forgets.
+    counter_lag: float = 0
+    counter_stuck: bool = False
+    # ZPL: direct thermal, with the flag for "ribbon out" set.
+    no_ribbon: bool = False
+    # ZPL: no reply at all while out of paper or open, as Zebra documents.
+    mute_at_fault: bool = False
+    # ESC/POS: takes the commands GS ( and FS ( for text.
+    clone: bool = False
+    # Seconds for which each label waits in the peeler; the next one waits too.
+    peel_seconds: float = 0
+    # EPL2: the length in dots that the printer has measured; None for whichever label fits.
+    calibration: int | None = None
 
 
 @dataclass
@@ -28,6 +48,12 @@ class Engine:
     replies: bytearray = field(default_factory=bytearray)
     # The last few commands that a real printer would have refused.
     errors: deque[str] = field(default_factory=lambda: deque(maxlen=100))
+    quirks: Quirks = field(default_factory=Quirks)
+    # Settings that outlive a job and a restart, by command.
+    stored: dict[str, Any] = field(default_factory=dict)
+    # The open thing is the cover and not the head, where a language tells them apart.
+    cover_open: bool = False
+    label_in_peeler: bool = False
 
     @property
     def labels_left(self) -> int:
@@ -64,8 +90,16 @@ class Interpreter(ABC):
         width = size[0] or max((x + image.width for x, _, image in images), default=1)
         height = size[1] or max((y + image.height for _, y, image in images), default=1)
         label = Image.new("1", (min(width, MAX_DOTS), min(height, MAX_DOTS)), 255)
+        stored = self.engine.stored
+        left, top = stored.get("origin", (0, 0))
+        left -= stored.get("shift left", 0)
+        top += stored.get("shift down", 0)
         for x, y, image in images:
-            label.paste(0, (x, y), image)
+            label.paste(0, (left + x, top + y), image)
+        if stored.get("flip"):
+            label = label.transpose(Image.Transpose.ROTATE_180)
+        if stored.get("mirror"):
+            label = label.transpose(Image.Transpose.FLIP_LEFT_RIGHT)
         self.engine.pending.extend([label] * min(copies, MAX_COPIES))
 
 

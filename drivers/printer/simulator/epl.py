@@ -4,24 +4,28 @@ import re
 
 from PIL import Image
 
+from drivers.printer.page import LENGTHS_MM, WIDTH_MM, dots
 from drivers.printer.simulator.engine import Engine, Interpreter, take_image
 from drivers.printer.status import Fault
 
 CODES = {Fault.HEAD_OPEN: b"11", Fault.PAPER_OUT: b"07", Fault.PAUSED: b"12"}
 _IMAGE = re.compile(rb"GW(\d{1,4}),(\d{1,4}),(\d{1,3}),(\d{1,4})(?:,|\r?\n)")
-_SETTING = re.compile(rb"|[DS]\d+|O[\w,]*|Z[TB]|R\d+,\d+|J[FB]")
+_SETTING = re.compile(rb"|[DS]\d+|O[\w,]*|J[FB]")
 
 
 class EplInterpreter(Interpreter):
     def __init__(self, engine: Engine) -> None:
         super().__init__(engine)
         self.images: list[tuple[int, int, Image.Image]] = []
-        self.width = self.length = 0
+        self.width = 0
         self.reports = False
+        self.syntax_error = self.past_the_edge = False
 
     def step(self, data: bytearray) -> int:
         if match := _IMAGE.match(data):
-            return take_image(match, data, self.images)
+            if length := take_image(match, data, self.images):
+                self._check_edges(*self.images[-1])
+            return length
         end = data.find(b"\n") + 1
         if end:
             self._obey(bytes(data[:end]).strip())
@@ -29,27 +33,57 @@ class EplInterpreter(Interpreter):
 
     def fault_changed(self) -> None:
         if self.engine.faults:
-            self.engine.answer("US", (b"\x15" + self._code()) * self.reports)
+            self.engine.answer("US", b"\x15" + self._code() if self.reports else b"")
         self.engine.replies += b"\x13" if self.engine.faults else b"\x11"
 
     def _obey(self, line: bytes) -> None:
         if line == b"^ee":
-            self.engine.answer("^ee", self._code() + b"\r\n")
+            self.engine.answer("^ee", self._report() + b"\r\n")
         elif line == b"N":
-            self.images = []
+            self.images, self.past_the_edge = [], False
+        elif line in (b"ZT", b"ZB"):
+            self.engine.stored["flip"] = line == b"ZB"
+        elif match := re.fullmatch(rb"R(\d{1,4}),(\d{1,4})", line):
+            self.engine.stored["origin"], self.width = (int(match[1]), int(match[2])), 0
         elif line in (b"US", b"UN"):
             self.reports = line == b"US"
         elif match := re.fullmatch(rb"q(\d{1,4})", line):
             self.width = int(match[1])
         elif match := re.fullmatch(rb"Q(\d{1,5}),B?\d+", line):
-            self.length = int(match[1])
+            self.engine.stored["length"] = int(match[1])
         elif match := re.fullmatch(rb"P(\d{1,5})", line):
-            self.print((self.width, self.length), self.images, int(match[1]))
+            self.print(
+                (self.width, self._length() or self._fitting_length()), self.images, int(match[1])
+            )
             if self.reports:
                 self.engine.pending.append(lambda: self.engine.answer("US", b"\x06"))
         elif not _SETTING.fullmatch(line):
             self.engine.errors.append(f"syntax error: {line[:40]!r}")
+            self.syntax_error = True
+
+    def _length(self) -> int:
+        return self.engine.stored.get("length") or self.engine.quirks.calibration or 0
+
+    def _fitting_length(self) -> int:
+        """With no roll given, it has the shortest standard one that takes the ink."""
+        dpi = self.engine.dpi
+        needed = max((y + image.height for _, y, image in self.images), default=0)
+        sideways = [WIDTH_MM] if self.width >= dots(min(LENGTHS_MM.values()), dpi) else []
+        lengths = (dots(mm, dpi) for mm in (*sideways, *LENGTHS_MM.values()))
+        return next((length for length in lengths if length >= needed), needed)
+
+    def _check_edges(self, x: int, y: int, image: Image.Image) -> None:
+        self.past_the_edge |= 0 < self.width < x + image.width
+        self.past_the_edge |= 0 < self._length() < y + image.height
+
+    def _report(self) -> bytes:
+        """Every code that holds. A syntax error is told once; the edge, until the next N."""
+        holding = {b"01": self.syntax_error, b"02": self.past_the_edge, self._code(): True}
+        self.syntax_error = False
+        return (
+            b",".join(code for code, holds in holding.items() if holds and code != b"00") or b"00"
+        )
 
     def _code(self) -> bytes:
-        idle = b"50" if self.engine.labels_left else b"00"
+        idle = b"12" if self.engine.label_in_peeler else b"50" if self.engine.labels_left else b"00"
         return next((code for fault, code in CODES.items() if fault in self.engine.faults), idle)

@@ -16,7 +16,14 @@ _GETVAR = re.compile(rb'! U1 getvar "([^"]*)"\r\n')
 _START = re.compile(rb"[\^~!]")
 _END = re.compile(rb"[\^~]|! U1")
 _NO_PARAMETERS = {b"^XA", b"^XZ", b"^FS", b"~HS", b"~HI", b"~JA", b"~JX"}
-_SETTINGS = {"^MM", "^MN", "^MT", "^PR", "^JZ", "^MD", "~SD", "~TA", "^LH", "^FS"}
+_SETTINGS = {"^MM", "^MN", "^MT", "^PR", "^JZ", "^MD", "~SD", "~TA", "^LT", "^FS"}
+# Switches that outlive the label, with the letter that turns each on.
+_SWITCHES = {
+    "^PO": ("flip", "I"),
+    "^PM": ("mirror", "Y"),
+    "^LR": ("reverse", "Y"),
+    "^MC": ("keep", "N"),
+}
 
 
 class ZplInterpreter(Interpreter):
@@ -24,6 +31,7 @@ class ZplInterpreter(Interpreter):
         super().__init__(engine)
         self.graphics: dict[str, Image.Image] = {}
         self.fields: list[tuple[int, int, Image.Image]] | None = None
+        self.kept: list[tuple[int, int, Image.Image]] = []
         self.printable = False
         self.width = self.length = self.x = self.y = 0
         self.copies = 1
@@ -50,14 +58,14 @@ class ZplInterpreter(Interpreter):
     def _getvar(self, data: bytearray) -> int:
         if match := _GETVAR.match(data):
             known = match[1] == b"odometer.total_label_count"
-            self.engine.answer("getvar", b'"%d"' % self.engine.counter if known else b'"?"')
+            self._answer("getvar", b'"%d"' % self.engine.counter if known else b'"?"')
             return match.end()
         return 1 if _START.search(data, 1) or b"\n" in data else 0
 
     def _obey(self, name: str, text: str) -> None:
         match name:
             case "~HS":
-                self.engine.answer(name, self._status())
+                self._answer(name, self._status())
             case "~HI":
                 dots = round(self.engine.dpi / 25.4)
                 self.engine.answer(name, b"\x02SIMULATED,V1.0,%d,8192KB\x03\r\n" % dots)
@@ -81,8 +89,16 @@ class ZplInterpreter(Interpreter):
         match name:
             case "^XZ":
                 if self.printable:
-                    self.print((self.width, self.length), fields, self.copies)
+                    self._print_format(fields)
                 self.fields = None
+            case "^LH":
+                left, top = (int(number or 0) % 32000 for number in f"{text},".split(",")[:2])
+                self.engine.stored["origin"] = left, top
+            case "^LS":
+                self.engine.stored["shift left"] = max(-9999, min(int(text), 9999))
+            case _ if name in _SWITCHES:
+                switch, on = _SWITCHES[name]
+                self.engine.stored[switch] = text == on
             case "^PW":
                 self.width = abs(int(text))
             case "^LL":
@@ -103,14 +119,27 @@ class ZplInterpreter(Interpreter):
             case _ if name not in _SETTINGS:
                 raise ValueError("unknown command")
 
+    def _print_format(self, fields: list[tuple[int, int, Image.Image]]) -> None:
+        keep = self.engine.stored.get("keep")
+        fields = self.kept + fields if keep else fields
+        self.kept = fields if keep else []
+        self.print((self.width, self.length), fields, self.copies)
+
+    def _answer(self, query: str, reply: bytes) -> None:
+        unloaded = self.engine.faults & {Fault.PAPER_OUT, Fault.HEAD_OPEN}
+        if not (unloaded and self.engine.quirks.mute_at_fault):
+            self.engine.answer(query, reply)
+
     def _status(self) -> bytes:
         faults, left = self.engine.faults, self.engine.labels_left
         paper, paused = Fault.PAPER_OUT in faults, Fault.PAUSED in faults
-        head, ribbon = Fault.HEAD_OPEN in faults, Fault.RIBBON_OUT in faults
+        head, transfer = Fault.HEAD_OPEN in faults, Fault.RIBBON_OUT in faults
+        ribbon, waiting = transfer or self.engine.quirks.no_ribbon, self.engine.label_in_peeler
         lines = (
             f"014,{paper:d},{paused:d},{self.length:04},{left:03},0,0,"
             f"{self.fields is not None:d},000,0,0,0",
-            f"000,0,{head:d},{ribbon:d},0,2,6,0,{left:08},1,{len(self.graphics):03}",
+            f"000,0,{head:d},{ribbon:d},{transfer:d},2,6,{waiting:d},{left:08},1,"
+            f"{len(self.graphics):03}",
             "1234,0",
         )
         return "".join(f"\x02{line}\x03\r\n" for line in lines).encode()

@@ -116,7 +116,7 @@ class PrintWorker(threading.Thread):
 
     def expect_job(self) -> None:
         """Someone wants a label, so a printer that was not found may have been switched on."""
-        if self._problem and not self._printer:
+        if self.status.problem:
             self._connection.finder.search_anew()
 
     def ask_to_stop(self) -> None:

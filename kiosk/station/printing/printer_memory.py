@@ -76,7 +76,9 @@ class PrinterMemory:
         with self._lock:  # A roll card comes from another thread than a printer's answer.
             settings = self._configured
             if self._sensed:
-                settings = replace(settings, **asdict(self._sensed))
+                roll = self._sensed
+                rotation = settings.rotation if roll.rotation is None else roll.rotation
+                settings = replace(settings, **{**asdict(roll), "rotation": rotation})
             elif settings.device == SHEET:
                 settings = replace(settings, stock="continuous")  # A sheet takes every size.
             elif self.stock != settings.stock:

@@ -179,7 +179,7 @@ def test_a_counter_that_never_moves_doubles_nothing(data_dir):
     out = []
     with printer, Rig(data_dir, on(printer), timing=replace(PATIENT, proof=0.01)) as rig:
         rig.submit(A, B, C, A)
-        assert rig.kinds(4) == [Held, Held, Printed, Printed]
+        assert rig.kinds(4) == [Printed] * 4
         assert len(out) == 4
 
 
