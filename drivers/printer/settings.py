@@ -12,8 +12,8 @@ SHEET = "sheet"
 _RANGES = {
     "baud": (300, 921600),
     "dpi": (150, 600),
-    "width": (15, 120),
-    "length": (25, 200),
+    "width": (10, 120),
+    "length": (15, 200),
     "offset_x": (-60, 60),
     "offset_y": (-60, 60),
     "gap": (1, 20),

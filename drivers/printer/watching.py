@@ -102,6 +102,8 @@ class WatchedPrinter:
         if self.dirty:
             self.port.write(self._language.reset(idle=self.confirms))
             self.dirty = False
+        if self.confirms:
+            self.port.write(self._language.fresh_start)
         self.status = ready
 
     def _greet(self) -> None:

@@ -48,6 +48,8 @@ class Language(ABC):
     reply: ClassVar[re.Pattern[bytes]]
     # Harmless bytes that complete an image which was cut short.
     padding: ClassVar[bytes] = b""
+    # Sent whenever the printer has become ready, to undo what another program left.
+    fresh_start: ClassVar[bytes] = b""
     # Whether `proved` can ever be true.
     has_proof: ClassVar[bool] = False
     # Seconds in which a printer may still say "ready" after it got a job.

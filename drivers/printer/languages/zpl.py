@@ -25,9 +25,11 @@ COUNTER_QUERY = b'! U1 getvar "odometer.total_label_count"\r\n'
 COUNT_SECONDS = 5
 # Between two queued labels the last answer is still good.
 FRESH_SECONDS = 0.25
-# These stay as the last program left them: origin, shift, flip, mirror, reverse, and whether the
-# last label's picture is kept.
-PLAIN = "^LH0,0^LS0^PON^PMN^LRN^MCY"
+# These stay as the last program left them: origin, shift, flip, mirror and reverse.
+PLAIN = "^LH0,0^LS0^PON^PMN^LRN"
+# So do a picture that is to stay under the next labels, and not reprinting after a fault. A format
+# with no fields prints nothing.
+FRESH_START = b"^XA^MCY^JZY^XZ"
 RESOLUTIONS = {b"6": 152, b"8": 203, b"12": 300, b"24": 600}
 MAX_DARKNESS = 30
 FINISHES = {"tear": "^MMT", "peel": "^MMP", "cut": "^MMC"}
@@ -38,6 +40,7 @@ _IDENTITY = re.compile(rb"\x02[^,\x03]*,[^,\x03]*,(\d+)[^,\x03]*,[^\x03]*\x03\s*
 
 class Zpl(Language):
     query = b"~HS"
+    fresh_start = FRESH_START
     reply = re.compile(
         rb"\x02((?:\w{1,9},){11}\w+)\x03\s*\x02((?:\w{1,9},){10}\w+)\x03\s*(?:\x02[^\x03]*\x03\s*)?"
     )
@@ -103,7 +106,9 @@ class Zpl(Language):
 
     def reset(self, *, idle: bool) -> bytes:
         # Unlike ~JA, ~JX spares whole labels that are still in the buffer.
-        return (b"~JA" if idle else b"~JX") * self._may_be_open
+        if not self._may_be_open:
+            return b""
+        return b"~JA" if idle else b"~JX"
 
     def kept_job(self, status: Status) -> bool | None:
         intact = self._memory.intact(status.graphics)

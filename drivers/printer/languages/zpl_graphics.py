@@ -53,5 +53,5 @@ def run_length(block: Block) -> bytes:
 def _repeat(run: re.Match[str]) -> str:
     hundreds, rest = divmod(len(run[0]), 400)
     twenties, ones = divmod(rest, 20)
-    count = "z" * hundreds + chr(ord("f") + twenties) * bool(twenties)
-    return count + chr(ord("F") + ones) * bool(ones) + run[1]
+    count = "z" * hundreds + (chr(ord("f") + twenties) if twenties else "")
+    return count + (chr(ord("F") + ones) if ones else "") + run[1]

@@ -31,7 +31,6 @@ class ZplInterpreter(Interpreter):
         super().__init__(engine)
         self.graphics: dict[str, Image.Image] = {}
         self.fields: list[tuple[int, int, Image.Image]] | None = None
-        self.kept: list[tuple[int, int, Image.Image]] = []
         self.printable = False
         self.width = self.length = self.x = self.y = 0
         self.copies = 1
@@ -90,6 +89,8 @@ class ZplInterpreter(Interpreter):
             case "^XZ":
                 if self.printable:
                     self._print_format(fields)
+                elif not self.engine.stored.get("keep"):
+                    self.engine.stored["kept"] = []
                 self.fields = None
             case "^LH":
                 left, top = (int(number or 0) % 32000 for number in f"{text},".split(",")[:2])
@@ -120,9 +121,8 @@ class ZplInterpreter(Interpreter):
                 raise ValueError("unknown command")
 
     def _print_format(self, fields: list[tuple[int, int, Image.Image]]) -> None:
-        keep = self.engine.stored.get("keep")
-        fields = self.kept + fields if keep else fields
-        self.kept = fields if keep else []
+        fields = self.engine.stored.get("kept", []) + fields
+        self.engine.stored["kept"] = fields if self.engine.stored.get("keep") else []
         self.print((self.width, self.length), fields, self.copies)
 
     def _answer(self, query: str, reply: bytes) -> None:

@@ -9,12 +9,13 @@ from dataclasses import asdict
 from drivers.printer.host import Host
 from drivers.printer.settings import PrinterSettings, Stock
 from drivers.printer.status import Timing
-from kiosk.render.printable import Printable, size_of
+from kiosk.render.printable import size_of
 from kiosk.station.printing.downtime import Moment
 from kiosk.station.printing.journal import Job, Journal, State, waiting_and_held
 from kiosk.station.printing.pages import DrawPage
 from kiosk.station.printing.print_worker import PrintWorker
 from kiosk.station.printing.spool_events import SpoolEvent, SpoolStatus, Wait, Waiting
+from kiosk.station.printing.strip import Announce
 
 log = logging.getLogger(__name__)
 
@@ -42,8 +43,7 @@ class Dispatcher:
     ) -> None:
         self.journal, self.timing, self.host = journal, timing, host
         self.draw_page = draw_page
-        # Gives the slip that comes out directly before a late job, if it is to have one.
-        self.announce: Callable[[Job], Printable | None] = lambda _: None
+        self.announce: Announce = lambda _job, _after: None
         self._emit, self._reserved = emit, reserved_ports
         self._lock = threading.RLock()
         self._workers = [PrintWorker(self, *each) for each in enumerate(printers)]
@@ -99,7 +99,7 @@ class Dispatcher:
         with self._lock:
             stock = self._workers[place].memory.stock
             sizes = [size for size in ROLLS if self._roll_for(size) == stock]
-            return self.journal.next_waiting(sizes, list(self._claims.values()))
+            return self.journal.next_waiting(sizes, list(self._claims.values()), place)
 
     def unclaim(self, place: int) -> None:
         """That printer cannot print its job now, so another with the same roll may take it."""
@@ -149,6 +149,8 @@ class Dispatcher:
         return Wait.PRINTER if all(worker.status.problem for worker in takers) else None
 
     def _takes(self, place: int, job: Job) -> bool:
+        if job.order.printer is not None:
+            return place == job.order.printer
         return self._workers[place].memory.stock == self._roll_for(size_of(job.order.printable))
 
     def _roll_for(self, size: str) -> Stock | None:

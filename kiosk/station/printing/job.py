@@ -9,6 +9,7 @@ waiting -> sending -> printed       "sending" is on disk before a label can come
 from dataclasses import dataclass
 from enum import StrEnum
 
+from kiosk.render.printable import Notice
 from kiosk.station.printing.order import Order
 
 
@@ -46,6 +47,11 @@ class Job:
     printer: int | None
     counter: int | None
     late: bool = False
+
+    @property
+    def is_notice(self) -> bool:
+        """A notice is about the moment, so it is never held, and the operator cannot drop it."""
+        return isinstance(self.order.printable, Notice)
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,8 @@ def create_jobs(db: Database) -> None:
 def add_doubts_and_late(db: Database) -> None:
     db.execute("alter table jobs add column doubts text not null default '[]'")
     db.execute("alter table jobs add column late integer not null default 0")
+    db.execute("alter table jobs add column scanned integer not null default 0")
+    db.execute("alter table jobs add column for_printer integer")
 
 
 class Journal:
@@ -131,10 +133,13 @@ class Journal:
         rows = self._run(f"select state, size, count(*) from jobs where {_OPEN} group by 1, 2")
         return {(State(state), size): count for state, size, count in rows}
 
-    def next_waiting(self, sizes: Collection[str], skip: Collection[int]) -> Job | None:
-        """The oldest waiting job of one of these sizes, other than those in `skip`."""
-        where = f"state = 'waiting' and size in ({_marks(sizes)}) and id not in ({_marks(skip)})"
-        return next(iter(self._jobs(f"{where} order by id limit 1", *sizes, *skip)), None)
+    def next_waiting(
+        self, sizes: Collection[str], skip: Collection[int], place: int | None = None
+    ) -> Job | None:
+        """The oldest waiting job of one of these sizes or for that printer, but not in `skip`."""
+        fits = f"for_printer is null and size in ({_marks(sizes)}) or for_printer = ?"
+        where = f"state = 'waiting' and ({fits}) and id not in ({_marks(skip)})"
+        return next(iter(self._jobs(f"{where} order by id limit 1", *sizes, place, *skip)), None)
 
     def add(self, order: Order) -> int:
         """Store a waiting job. It survives a power cut once this returns."""
@@ -146,6 +151,8 @@ class Journal:
             "style": json.dumps(asdict(order.style)),
             "needs_check": order.check,
             "doubts": json.dumps(order.doubts),
+            "scanned": order.scanned,
+            "for_printer": order.printer,
             **{key: getattr(order, key) for key in _BOOK},
         }
         sql = f"insert into jobs ({', '.join(values)}) values ({_marks(values)})"
@@ -229,6 +236,8 @@ def _job(row: dict[str, Any]) -> Job:
         style=Style(**json.loads(row["style"])),
         check=bool(row["needs_check"]),
         doubts=json.loads(row["doubts"]),
+        scanned=bool(row["scanned"]),
+        printer=row["for_printer"],
         **{key: row[key] for key in _BOOK},
     )
     return Job(

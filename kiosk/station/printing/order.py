@@ -15,6 +15,8 @@ class Order:
     """What to print, and the book it is for.
 
     `check` asks for "check it" in place of "done". `doubts` say why, and any doubt sets it.
+    `scanned`: someone at the station has the book. `printer`: only the printer at this place among
+    the [[printer]] tables may take it.
     """
 
     printable: Printable
@@ -26,6 +28,8 @@ class Order:
     profile: str = ""
     check: bool = False
     doubts: tuple[Words, ...] = ()
+    scanned: bool = False
+    printer: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "doubts", tuple(self.doubts))  # JSON gives a list.

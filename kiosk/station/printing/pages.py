@@ -1,13 +1,13 @@
 """From something to print to the page for one printer, with the doubts that drawing it raised."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from drivers.printer.page import Page, drawing_dpi, place
+from drivers.printer.page import Page, place
 from drivers.printer.settings import PrinterSettings
 from kiosk.messages import Message
-from kiosk.render.draw import draw
-from kiosk.render.printable import Alignment, Printable, Style
+from kiosk.render.on_stock import draw_for
+from kiosk.render.printable import Alignment, Notice, Printable, Style
 from kiosk.station.printing.order import Words
 
 
@@ -26,9 +26,11 @@ DrawPage = Callable[[Printable, Style, PrinterSettings, bool], Drawn]
 def draw_page(printable: Printable, style: Style, settings: PrinterSettings, colour: bool) -> Drawn:
     if isinstance(printable, Alignment) and settings.stock != "continuous":
         printable = Alignment(settings.stock)
-    picture = draw(printable, drawing_dpi(settings), style)
+    elif isinstance(printable, Notice):
+        printable = replace(printable, size="2*4" if settings.stock == "2*4" else "2*9")
+    picture = draw_for(printable, style, settings, colour)
     page = place(picture.image, settings, picture.parts)
-    doubts = list(getattr(picture, "doubts", ()))
+    doubts = list(picture.doubts)
     if picture.shortened:
         doubts.append(Message("shortened"))
     if page.clipped:

@@ -3,7 +3,6 @@
 import logging
 import sqlite3
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Protocol
@@ -17,10 +16,11 @@ from kiosk.messages import Message
 from kiosk.render.printable import Printable, Style
 from kiosk.station.printing import settling
 from kiosk.station.printing.connection import Connection
-from kiosk.station.printing.journal import Job, Journal
+from kiosk.station.printing.journal import HoldReason, Job, Journal, State
 from kiosk.station.printing.pages import Drawn, DrawPage
 from kiosk.station.printing.printer_memory import PrinterMemory
-from kiosk.station.printing.spool_events import PrinterStatus, SpoolEvent
+from kiosk.station.printing.spool_events import Printed, PrinterStatus, SpoolEvent
+from kiosk.station.printing.strip import Announce, Strip
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,6 @@ FINISH_SECONDS = 8
 # A label that the counter misses this often in a row is held: something else is wrong.
 SEND_LIMIT = 3
 FIRST_POLL_SECONDS = 0.002
-_NO_JOB = 0
 
 
 class Office(Protocol):
@@ -39,7 +38,7 @@ class Office(Protocol):
     journal: Journal
     timing: Timing
     host: Host
-    announce: Callable[[Job], Printable | None]
+    announce: Announce
     draw_page: DrawPage
 
     def claim(self, place: int) -> Job | None: ...
@@ -83,8 +82,7 @@ class PrintWorker(threading.Thread):
         self._flight: _Flight | None = None
         self._problem = ""
         self._misses = 0
-        # The job whose slip has come out, until its labels have too.
-        self._announced: int | None = None
+        self._strip = Strip()
         self._watch_at = 0.0
         self._yields_to_jobs = False
         self._ticked = self._now()
@@ -183,7 +181,10 @@ class PrintWorker(threading.Thread):
         if self._flight:
             return self._settle(printer, self._flight)
         may_be_another = self._connection.may_be_another()
-        if printer.ready and (job := self._office.claim(self._place)):
+        if printer.ready and (owed := self._strip.owed):
+            if not self._send_slip(printer, owed, after=True):
+                self._strip.owed = None
+        elif printer.ready and (job := self._office.claim(self._place)):
             self._send(printer, job)
         elif may_be_another:
             self._search_again(printer)
@@ -239,33 +240,40 @@ class PrintWorker(threading.Thread):
         self._problem = ""
         return 0 if job else self._timing.poll_rest
 
-    def _slip_before(self, job: Job) -> Drawn | None:
-        # After a slip whose label never came, this label must not be taken for that one.
-        if self._announced == job.id or not (job.late or self._announced is not None):
-            return None
+    def _send_slip(self, printer: Device, job: Job, *, after: bool) -> bool:
+        """False if the job has none."""
         try:
-            slip = self._office.announce(job)
-            return self._draw(slip, job.order.style) if slip else None
+            if not (slip := self._office.announce(job, after)):
+                return False
+            page = self._draw(slip, job.order.style).page
         except Exception:
-            log.exception("Job %d prints without its slip.", job.id)
-            return None
+            log.exception("Job %d goes without its slip.", job.id)
+            return False
+
+        def commit(counter: int | None) -> None:
+            self._flight = _Flight(replace(job, counter=counter), is_slip=True)
+
+        self._watch_at = 0
+        printer.send(page, commit)
+        return True
 
     def _send(self, printer: Device, job: Job) -> None:
         if not (label := self._draw_or_fail(job)):
             return
-        slip = self._slip_before(job)
-        sending = settling.with_doubts(job, label.doubts)
+        job = settling.with_doubts(job, label.doubts)
+        if self._strip.needs_slip(job) and self._send_slip(printer, job, after=False):
+            return
 
         def commit(counter: int | None) -> None:
-            if label.page.settings.stock != self.memory.stock or not (
-                slip or settling.begin(self._office.journal, sending, self._place, counter)
-            ):
+            same_roll = label.page.settings.stock == self.memory.stock
+            if not (same_roll and settling.begin(self._office.journal, job, self._place, counter)):
                 raise _Withdrawn
-            self._flight = _Flight(replace(sending, counter=counter), label.shortened, bool(slip))
+            sending = replace(job, state=State.SENDING, counter=counter)
+            self._flight = _Flight(sending, label.shortened)
 
         self._watch_at = 0
-        printer.send((slip or label).page, commit)
-        if not slip and (upcoming := self._office.upcoming(self._place)):
+        printer.send(label.page, commit)
+        if upcoming := self._office.upcoming(self._place):
             try:
                 self._draw(upcoming.order.printable, upcoming.order.style)
             except Exception:
@@ -295,13 +303,18 @@ class PrintWorker(threading.Thread):
         return flight.poll_seconds / 2
 
     def _record(self, flight: _Flight, outcome: Outcome, cropped: bool) -> SpoolEvent | None:
-        job = flight.job
+        journal, job = self._office.journal, flight.job
         if flight.is_slip:
-            self._announced = _NO_JOB if outcome is Outcome.NOT_PRINTED else job.id
+            if outcome is not Outcome.NOT_PRINTED:
+                self._strip.slip_out(job)
             return None
+        if outcome is Outcome.IN_DOUBT:
+            self._strip.copy_in_doubt()
+            return settling.hold(journal, job, HoldReason.IN_DOUBT)
         if cropped:
             job = settling.with_doubts(job, (Message("off_the_label").to_json(),))
-        event = settling.settle(self._office.journal, job, outcome, flight.shortened or cropped)
-        if event and self._announced is not None:
-            self._announced = _NO_JOB if outcome is Outcome.IN_DOUBT else None
-        return event
+        job = settling.settle(journal, job, outcome)
+        if outcome is not Outcome.NOT_PRINTED:
+            self._strip.copy_out(job)
+        shortened = flight.shortened or cropped
+        return Printed(job, job.confirmed, shortened) if job.state is State.PRINTED else None

@@ -77,7 +77,7 @@ class PrinterMemory:
             settings = self._configured
             if self._sensed:
                 roll = self._sensed
-                rotation = settings.rotation if roll.rotation is None else roll.rotation
+                rotation = settings.rotation or roll.rotation or 0
                 settings = replace(settings, **{**asdict(roll), "rotation": rotation})
             elif settings.device == SHEET:
                 settings = replace(settings, stock="continuous")  # A sheet takes every size.

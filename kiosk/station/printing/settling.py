@@ -8,7 +8,7 @@ from kiosk.errors import EtiketError
 from kiosk.standard.label import Label
 from kiosk.station.printing.journal import HoldReason, Job, Journal, State
 from kiosk.station.printing.order import Words
-from kiosk.station.printing.spool_events import Failed, Held, Printed, SpoolEvent
+from kiosk.station.printing.spool_events import Failed, Held, Printed
 
 
 def with_doubts(job: Job, doubts: tuple[Words, ...]) -> Job:
@@ -22,21 +22,25 @@ def begin(journal: Journal, job: Job, place: int, counter: int | None) -> bool:
     return bool(journal.move(job.id, [State.WAITING], State.SENDING, **columns))
 
 
-def settle(journal: Journal, job: Job, outcome: Outcome, shortened: bool) -> SpoolEvent | None:
-    """Record the outcome of one copy. There is an event only if that ends the job."""
-    doubts = job.order.doubts
-    job = with_doubts(journal.job(job.id) or job, doubts)  # Its copies may have been cut short.
-    changes: dict[str, object] = {"doubts": json.dumps(job.order.doubts)}
-    if outcome is Outcome.IN_DOUBT:
-        reason = HoldReason.IN_DOUBT
-        journal.move(job.id, [State.SENDING], State.HELD, reason=reason, **changes)
-        return Held(replace(job, state=State.HELD, reason=reason, late=True), reason)
+def hold(journal: Journal, job: Job, reason: HoldReason) -> Held | None:
+    """Keep a job for the card Resume; a notice is dropped."""
+    state = State.DROPPED if job.is_notice else State.HELD
+    journal.move(job.id, [job.state], state, reason=reason, doubts=json.dumps(job.order.doubts))
+    if job.is_notice:
+        return None
+    return Held(replace(job, state=state, reason=reason, late=True), reason)
+
+
+def settle(journal: Journal, job: Job, outcome: Outcome) -> Job:
+    """Record a copy that is out, or is to be sent again. Returns the job as it now is."""
+    # It may have been cut short or set aside meanwhile.
+    job = with_doubts(journal.job(job.id) or job, job.order.doubts)
     printed = job.printed if outcome is Outcome.NOT_PRINTED else job.printed + 1
     confirmed = job.confirmed and outcome is not Outcome.UNCONFIRMED
     state = State.PRINTED if printed >= job.order.copies else State.WAITING
-    journal.move(job.id, [State.SENDING], state, printed=printed, confirmed=confirmed, **changes)
-    job = replace(job, state=state, printed=printed, confirmed=confirmed)
-    return Printed(job, confirmed, shortened) if state is State.PRINTED else None
+    changes = {"printed": printed, "confirmed": confirmed, "doubts": json.dumps(job.order.doubts)}
+    journal.move(job.id, [State.SENDING], state, **changes)
+    return replace(job, state=state, printed=printed, confirmed=confirmed)
 
 
 def fail(journal: Journal, job: Job, error: Exception) -> Failed | None:

@@ -3,15 +3,14 @@
 import logging
 import sqlite3
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from drivers.printer.host import Host
 from drivers.printer.settings import PrinterSettings, Stock
 from drivers.printer.status import Timing
 from kiosk.errors import EtiketError, UsageError
-from kiosk.render.printable import Printable
-from kiosk.station.printing import drops, pages
+from kiosk.render.printable import Alignment, Notice
+from kiosk.station.printing import drops, pages, settling
 from kiosk.station.printing.dispatch import HEARTBEAT_SECONDS, ROLLS, Dispatcher
 from kiosk.station.printing.downtime import Moment, seconds_since
 from kiosk.station.printing.journal import HoldReason, Job, Journal, State
@@ -28,6 +27,7 @@ from kiosk.station.printing.spool_events import (
     Wait,
     Waiting,
 )
+from kiosk.station.printing.strip import Announce
 
 __all__ = [
     "HEARTBEAT_SECONDS",
@@ -47,6 +47,8 @@ log = logging.getLogger(__name__)
 
 PRUNE_EVERY_JOBS = 100
 UNDO_SECONDS = 600
+# A full queue still has room for the notices that say so.
+SPARE_FOR_NOTICES = 20
 
 
 class QueueFull(EtiketError):
@@ -57,7 +59,7 @@ class Spooler(Dispatcher):
     """Every method may be called from any thread. `emit` is called from several.
 
     `reserved_ports` names ports that detection must leave alone, such as a serial scanner's.
-    `announce` gives the slip that comes out directly before a late job. A simulation gives its own
+    `announce` gives the slip with the title of a late job. A simulation gives its own
     `host` (clock and ports), `journal` and `draw_page`.
     """
 
@@ -69,15 +71,16 @@ class Spooler(Dispatcher):
         emit: Callable[[SpoolEvent], None],
         reserved_ports: Callable[[], Iterable[str]] = tuple,
         timing: Timing | None = None,
-        announce: Callable[[Job], Printable | None] = lambda _: None,
+        announce: Announce = lambda _job, _after: None,
         *,
         host: Host | None = None,
         journal: Journal | None = None,
         draw_page: pages.DrawPage = pages.draw_page,
     ) -> None:
-        journal = journal or Journal(data_dir)
-        timing, host = timing or Timing(), host or Host()
-        super().__init__(journal, printers, emit, reserved_ports, timing, host, draw_page)
+        self.journal = journal or Journal(data_dir)
+        self.timing = timing or Timing()
+        host = host or Host()
+        super().__init__(self.journal, printers, emit, reserved_ports, self.timing, host, draw_page)
         self.announce, self._queue = announce, queue
         self._added = 0
 
@@ -100,11 +103,12 @@ class Spooler(Dispatcher):
             else:
                 self._claims[place] = job.id
                 self._workers[place].adopt(job)
-        if long_stop:
-            waiting = self.journal.in_state(State.WAITING)
-            self.journal.move(None, [State.WAITING], State.HELD, reason=HoldReason.LONG_STOP)
-            for job in waiting:
-                self._hold(job, HoldReason.LONG_STOP)
+        with self.journal.atomic():
+            for job in self.journal.in_state(State.WAITING):
+                if (job.order.printer or 0) >= len(self._workers):
+                    self.journal.move(job.id, [job.state], State.DROPPED, reason="no such printer")
+                elif long_stop:
+                    self._hold(job, HoldReason.LONG_STOP)
         self._note_who_waits_for_a_roll()
 
     def turn(self) -> float:
@@ -133,9 +137,17 @@ class Spooler(Dispatcher):
         """Queue an order and return its job's id. It is on disk by then. Raises QueueFull."""
         if not 1 <= order.copies <= MAX_COPIES:
             raise UsageError(f"Copies must be from 1 to {MAX_COPIES}.")
+        if order.printer is not None and not (
+            0 <= order.printer < len(self._workers)
+            and isinstance(order.printable, Alignment | Notice)
+        ):
+            raise UsageError(
+                "Only a test label or a notice can choose among the printers there are."
+            )
+        spare = SPARE_FOR_NOTICES if isinstance(order.printable, Notice) else 0
         with self._lock:
             try:
-                if sum(self.journal.open_counts().values()) >= self._queue.limit:
+                if sum(self.journal.open_counts().values()) >= self._queue.limit + spare:
                     raise QueueFull(
                         f"{self._queue.limit} jobs are waiting already. Get the printer going, "
                         "or scan the card Resume or Drop the queue."
@@ -205,8 +217,8 @@ class Spooler(Dispatcher):
             self.roll_changed()
 
     def _hold(self, job: Job, reason: HoldReason) -> None:
-        self.journal.move(job.id, [job.state], State.HELD, reason=reason)
-        self._emit(Held(replace(job, state=State.HELD, reason=reason, late=True), reason))
+        if held := settling.hold(self.journal, job, reason):
+            self._emit(held)
 
     def _move(self, job_id: int | None, sources: list[State], state: State, **more: object) -> int:
         with self._lock:

@@ -26,7 +26,7 @@ VALUES = {
 }
 EVERY_TYPE = [Label.of(kind, **VALUES) for kind in TYPES.values()]
 _NOT_DRAWING = re.compile(
-    rb'\^(MM|MN|PR)\w+|~SD\d\d|~H[SI]|~JA|\^ID[^^]*\^FS|! U1 getvar "[^"]*"\r\n'
+    rb'\^XA\^MCY\^JZY\^XZ|\^(MM|MN|PR)\w+|~SD\d\d|~H[SI]|~JA|\^ID[^^]*\^FS|! U1 getvar "[^"]*"\r\n'
 )
 
 
