@@ -25,6 +25,7 @@ def package_file(package: str, name: str) -> Path:
 TEXT_FONT = package_file("fontpkg_noto_sans", "files/NotoSans[wdth,wght].ttf")
 _GLYPH_FONT = package_file("fonticon_mdi7", "fonts/materialdesignicons-webfont.ttf")
 _GLYPH_NAMES = package_file("fonticon_mdi7", "mdi7.py")
+_CODE_POINT = re.compile(rb".*\\U(\w{8})")
 
 
 def _canvas() -> tuple[Image.Image, ImageDraw.ImageDraw]:
@@ -37,7 +38,9 @@ def _at(*steps: float) -> list[float]:
 
 
 def _glyph(name: str) -> Image.Image:
-    listed = re.search(rf" {name} = .*\\U(\w{{8}})", _GLYPH_NAMES.read_text(encoding="utf-8"))
+    names = _GLYPH_NAMES.read_bytes()
+    start = names.find(f" {name} = ".encode())
+    listed = _CODE_POINT.match(names, start) if start >= 0 else None
     if listed is None:
         raise LookupError(f"Material Design Icons has no glyph {name!r}")
     font = ImageFont.truetype(_GLYPH_FONT, _SIDE, layout_engine=ImageFont.Layout.BASIC)

@@ -77,6 +77,8 @@ def set_line(text: str, font: Font) -> Line:
     placed, pen = [], 0.0
     for index, character in enumerate(text):
         glyph, spaced = _glyph(character, font), _glyph(character, model)
+        if font == model:
+            glyph = _rare_glyph(character, font)
         if glyph.bits:
             middle = pen + (spaced.left + spaced.width / 2) * scale
             placed.append((round(middle - glyph.width / 2), glyph))
@@ -98,7 +100,10 @@ def _glyph(character: str, font: Font) -> _Glyph:
 
 @lru_cache(maxsize=96)
 def _common_glyphs(font: Font) -> dict[str, _Glyph]:
-    return {character: _draw_glyph(character, font) for character in _COMMON}
+    glyphs = {character: _draw_glyph(character, font) for character in _COMMON}
+    if font.size == _SPACING_SIZE:  # Only their measures are used; their dots would take 1 MB.
+        return {character: glyph._replace(bits=b"") for character, glyph in glyphs.items()}
+    return glyphs
 
 
 @lru_cache(maxsize=2048)
