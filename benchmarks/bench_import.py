@@ -2,8 +2,10 @@
 
 The files hold made-up Vlacc-like records of about 1 kB; pymarc writes the XML. Each side runs
 three times in turn, Etiket into a new catalogue each time, and its best time by the clock counts.
+A large file is read by a second process, so ISO 2709 is also timed on one core.
 """
 
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -16,7 +18,7 @@ from benchmarks.records import write_iso
 from kiosk.catalogue.importing import import_file
 from kiosk.catalogue.store import Catalogue
 
-ISO_RECORDS = 50_000
+ISO_RECORDS = 100_000
 XML_RECORDS = 15_000
 ROUNDS = 3
 
@@ -30,7 +32,14 @@ def main() -> None:
             pymarc.map_records(writer.write, source)
             writer.close(close_fh=False)
         write_iso(iso, ISO_RECORDS)
-        _compare("ISO 2709 import speed / pymarc's MARCReader", iso, ISO_RECORDS, _read_iso, 3)
+        name = "ISO 2709 import speed / pymarc's MARCReader"
+        _compare(name, iso, ISO_RECORDS, _read_iso, 3)
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {min(cores)})
+        try:
+            _compare(f"{name}, on one core", iso, ISO_RECORDS, _read_iso, 2)
+        finally:
+            os.sched_setaffinity(0, cores)
         _compare("MARCXML import speed / pymarc's map_xml", xml, XML_RECORDS, _read_xml, 1)
 
 

@@ -3,18 +3,19 @@
 ETIKET_BENCH_RECORDS sets a smaller size. The full size needs 10 GB in the temporary folder.
 
 `etiket import` runs as a process of its own on the whole file and on a tenth of it, each sorted
-and shuffled; memory is that process's peak resident size. Its time is processor time, user and
-system, less that of an import of one record; the time by the clock is shown beside it. Look-ups
-ask for random known ISBNs, in turn in the large catalogue and in one of 10,000 records, with the
-files in the page cache; the medians are compared. The made-up titles draw on 60 words, so each
-word fits far more records than a real one would. The upgrade starts from a cache that the released
-commit's own code has written.
+and shuffled. Memory is the peak resident size of that process plus that of its reader. Time is
+the processor time of both, user and system, less that of an import of one record; the time by the
+clock is shown beside it. Look-ups ask for random known ISBNs, in turn in the large catalogue and
+in one of 10,000 records, with the files in the page cache; the medians are compared. The made-up
+titles draw on 60 words, so each word fits far more records than a real one would. The upgrade
+starts from a cache that the released commit's own code has written.
 """
 
 import contextlib
 import json
 import os
 import random
+import re
 import shutil
 import statistics
 import subprocess
@@ -40,9 +41,13 @@ SEARCHED_BOOKS = 40
 
 # The kernel's own account of a child's peak includes the parent it was forked from.
 _IMPORT = """
-import atexit, sys
+import atexit, subprocess, sys
 from kiosk.cli.main import main
-atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
+def show_peak(pid):
+    print(open(f"/proc/{pid}/status").read(), file=sys.stderr)
+kill = subprocess.Popen.kill
+subprocess.Popen.kill = lambda child: (show_peak(child.pid), kill(child))
+atexit.register(show_peak, "self")
 main()
 """
 
@@ -90,7 +95,7 @@ def _import(file: Path, count: int, code: Path | None = None) -> Run:
     done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=code)
     after, clock = os.times(), time.perf_counter() - start
     assert json.loads(done.stdout)["stored"] == count, done.stdout
-    peak_kib = int(done.stderr.partition("VmHWM:")[2].split()[0])
+    peak_kib = sum(map(int, re.findall(r"VmHWM:\s*(\d+)", done.stderr)))
     return Run(data_dir, sum(after[2:4]) - sum(before[2:4]), clock, peak_kib * 1024)
 
 

@@ -9,10 +9,11 @@ import pymarc
 from sqlite_utils import Database
 
 from kiosk.catalogue import dropping, rows, upgrading, writing
+from kiosk.catalogue.batches import Batch
 from kiosk.catalogue.formats.record import FlatRecord
 from kiosk.catalogue.holdings import Holdings, Role
 from kiosk.catalogue.identifiers import codes_of
-from kiosk.catalogue.importing import Counts, Origin, Pending
+from kiosk.catalogue.importing import Counts, Origin, counts_of
 from kiosk.catalogue.store import Catalogue
 
 
@@ -35,22 +36,22 @@ def keep_answer(
     So a record does not outlive a merge. An answer that is not `whole` drops nothing, and an
     empty one only if the one before was empty too. Those dropped count as read and deleted.
     """
-    pending, source = Pending(origin), origin.source
+    batch, source = Batch(origin.winob, origin.deletions), origin.source
     for record in records:
-        pending.add(FlatRecord.from_pymarc(record))
+        batch.add(FlatRecord.from_pymarc(record))
     upgrading.finish(catalogue.file)
-    if not pending.entries:
+    if not batch.entries:
         with catalogue.file.reading() as db:
             if not _last_answer(db, source, code)[0]:
-                return pending.counts(writing.Written())
+                return counts_of(batch, writing.Written())
     with catalogue.file.writing() as db:
         if not db.execute("select 1 from answers where source = ? limit 1", [source]).fetchall():
             everyone = Holdings(db)
             everyone[source].role = Role.LOOK_UP
             everyone.save()
-        written = writing.apply(catalogue.file, db, pending.entries, source, (), writing.KeySet())
+        written = writing.apply(catalogue.file, db, batch.entries, source, (), writing.KeySet())
         dropped = _note(db, source, code, written.keys, whole) if code else 0
-    return pending.counts(written) + Counts(read=dropped, deleted=dropped)
+    return counts_of(batch, written) + Counts(read=dropped, deleted=dropped)
 
 
 def oldest(

@@ -37,7 +37,7 @@ _PRAGMAS = (
     "secure_delete = off",
     "temp_store = memory",
 )
-_WRITER_CACHE_KIB = 8_000
+_WRITER_CACHE_KIB = 4_000
 
 
 class CatalogueDamaged(EtiketError):

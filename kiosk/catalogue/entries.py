@@ -1,7 +1,6 @@
 """What the cache keeps of a record: its 999s, and the few other fields that the rules read."""
 
 import functools
-import hashlib
 import re
 from collections.abc import Callable
 from enum import IntEnum
@@ -177,6 +176,8 @@ def _stamp(text: str) -> int:
 
 def _made_up_number(kept: list[str]) -> str:
     """Stored with corrections, so it must not follow from fields that were kept only later."""
+    import hashlib  # Seldom needed, and 4 MB in the process that reads a large file.
+
     identity = FIELD_END.join(
         _WITHOUT_SUBTITLE(field) if field[:3] == "245" else field
         for field in kept

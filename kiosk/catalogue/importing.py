@@ -1,5 +1,6 @@
 """Filling the cache from a file, a reply, or single records."""
 
+import contextlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,14 +8,12 @@ from pathlib import Path
 import pymarc
 
 from kiosk.catalogue import writing
-from kiosk.catalogue.entries import Entry, entry_of
+from kiosk.catalogue.batches import Batch, batches
 from kiosk.catalogue.formats import Damaged, Input
 from kiosk.catalogue.formats.record import FlatRecord, Numbering, deletion
 from kiosk.catalogue.store import Catalogue
-from kiosk.catalogue.winob import LOCAL_PREFIX, is_winob, to_marc21
 
 _BATCH_RECORDS = 4_000
-_BATCH_BYTES = 4 * 2**20
 _MOST_CLASHES_NAMED = 10
 
 
@@ -107,47 +106,16 @@ def delete_records(
     return Importer(catalogue, origin).add_all(deletion(*pair) for pair in ids)
 
 
-class Pending:
-    """The records of one batch, until it is written."""
-
-    def __init__(self, origin: Origin) -> None:
-        self.entries: list[Entry] = []
-        self.damaged: list[str] = []
-        self._origin = origin
-        self._size = self._skipped = self._other_format = 0
-
-    def add(self, record: FlatRecord) -> None:
-        origin, entry = self._origin, None
-        # Read in the wrong format, a record would lose its title and barcodes.
-        if "245" in record.tags if origin.winob else is_winob(record):
-            self._other_format += 1
-        else:
-            entry = entry_of(to_marc21(record) if origin.winob else record, origin.deletions)
-        if entry:
-            self.entries.append(entry)
-            self._size += len(entry.data) + len(entry.id) + 100 * len(entry.codes)
-        else:
-            self._skipped += 1
-
-    def add_damaged(self, number: str) -> None:
-        if number and not self._origin.deletions:
-            self.damaged.append(LOCAL_PREFIX + number if self._origin.winob else number)
-
-    @property
-    def is_full(self) -> bool:
-        count = len(self.entries) + len(self.damaged) + self._skipped
-        return count >= _BATCH_RECORDS or self._size > _BATCH_BYTES
-
-    def counts(self, written: writing.Written) -> Counts:
-        return Counts(
-            read=len(self.entries) + self._skipped,
-            stored=written.outcomes["stored"],
-            deleted=written.outcomes["deleted"],
-            skipped=written.outcomes["skipped"] + self._skipped,
-            other_format=self._other_format,
-            clashes=len(written.clashes),
-            unmatched=written.unmatched,
-        )
+def counts_of(batch: Batch, written: writing.Written) -> Counts:
+    return Counts(
+        read=len(batch.entries) + batch.skipped,
+        stored=written.outcomes["stored"],
+        deleted=written.outcomes["deleted"],
+        skipped=written.outcomes["skipped"] + batch.skipped,
+        other_format=batch.other_format,
+        clashes=len(written.clashes),
+        unmatched=written.unmatched,
+    )
 
 
 class Importer:
@@ -161,7 +129,7 @@ class Importer:
         self.clashing: list[str] = []
         self._catalogue = catalogue
         self._origin = origin
-        self._pending = Pending(origin)
+        self._batch = Batch(origin.winob, origin.deletions)
         self._in_file: writing.KeySet | None = None
 
     def read(
@@ -172,12 +140,15 @@ class Importer:
     ) -> None:
         """Import one input, as `import_file` describes."""
         self._in_file = writing.KeySet()
-        for item in records:
-            self._add(item, on_damage)
-            if self._pending.is_full:
-                self.flush()
-                on_progress(records.done, records.size)
-        self.flush()
+        origin = self._origin
+        read = batches(records, origin.winob, origin.deletions, _BATCH_RECORDS)
+        with contextlib.closing(read):
+            for item in read:
+                if isinstance(item, Damaged):
+                    self._reject(item, on_damage)
+                else:
+                    self._write(item)
+                    on_progress(records.done, records.size)
         self.counts += Counts(open_ended=records.open_ended)
         if 2 * self.counts.other_format < self.counts.read:
             self.counts = replace(self.counts, other_format=0)
@@ -202,41 +173,42 @@ class Importer:
         count = 0
         for item in page:
             count += 1
-            self._add(item if isinstance(item, Damaged) else _harvested(item, prefix), on_damage)
+            if isinstance(item, Damaged):
+                self._batch.add_damaged(item)
+                self._reject(item, on_damage)
+            else:
+                self._batch.add(_harvested(item, prefix))
         return count
 
     @property
     def due(self) -> bool:
         """Whether the batch is large enough to `flush`."""
-        return self._pending.is_full
+        return self._batch.is_full(_BATCH_RECORDS)
 
     def add_all(self, records: Iterable[FlatRecord]) -> Counts:
         for record in records:
-            self._pending.add(record)
-            if self._pending.is_full:
+            self._batch.add(record)
+            if self.due:
                 self.flush()
         self.flush()
         return self.counts
 
     def flush(self) -> None:
         """Write the batch, in one transaction."""
-        pending, self._pending = self._pending, Pending(self._origin)
+        batch, self._batch = self._batch, Batch(self._origin.winob, self._origin.deletions)
+        self._write(batch)
+
+    def _write(self, batch: Batch) -> None:
         written = writing.Written()
-        if pending.entries or pending.damaged:
+        if batch.entries or batch.damaged:
             file, source = self._catalogue.file, self._origin.source
-            written = writing.store_batch(
-                file, pending.entries, source, pending.damaged, self._in_file
-            )
-        self.counts += pending.counts(written)
+            written = writing.store_batch(file, batch.entries, source, batch.damaged, self._in_file)
+        self.counts += counts_of(batch, written)
         self.clashing = (self.clashing + written.clashes)[:_MOST_CLASHES_NAMED]
 
-    def _add(self, item: FlatRecord | Damaged, on_damage: Callable[[Damaged], object]) -> None:
-        if isinstance(item, Damaged):
-            self.counts += Counts(read=1, rejected=1, whole=not item.cut_off)
-            self._pending.add_damaged(item.number)
-            on_damage(item)
-        else:
-            self._pending.add(item)
+    def _reject(self, damaged: Damaged, on_damage: Callable[[Damaged], object]) -> None:
+        self.counts += Counts(read=1, rejected=1, whole=not damaged.cut_off)
+        on_damage(damaged)
 
 
 def _harvested(record: FlatRecord, prefix: str | None) -> FlatRecord:

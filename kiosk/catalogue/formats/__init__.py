@@ -32,6 +32,7 @@ _Reader = Callable[[Iterable[bytes]], Iterator[FlatRecord | Damaged]]
 
 _REMEDY = "Etiket reads MARC as ISO 2709, XML, JSON, .mrk or Aleph sequential, also in gzip or zip."
 _ISO_DIRECTORY = re.compile(rb"\d{9}\x1e|\A\d{5}[a-z][a-z ]{2}..22\d{5}.{7}\d{3}")
+_OWN_STREAM = re.compile("/dev/(stdin|fd/)|/proc/")
 _OTHER_KINDS = {
     rb"%PDF": "a PDF",
     rb"\xd0\xcf\x11\xe0": "an Excel or Word file",
@@ -66,11 +67,27 @@ class Input:
         self._file = file
         self._numbers = numbers
         self._stream: IO[bytes] | None = None
+        self._done_elsewhere: int | None = None
 
     @property
     def done(self) -> int:
         """How many of its `size` bytes have been read."""
-        return self._stream.tell() if self._stream and not self._stream.closed else self.size
+        if self._stream and not self._stream.closed:
+            return self._stream.tell()
+        return self.size if self._done_elsewhere is None else self._done_elsewhere
+
+    @property
+    def size_on_disk(self) -> int:
+        """Its bytes if it is a file that another process can open by the same name, or else 0."""
+        if isinstance(self._file, bytes) or _OWN_STREAM.match(str(self._file)):
+            return 0
+        with contextlib.suppress(OSError):
+            return self._file.stat().st_size
+        return 0
+
+    def follow(self, done: int, size: int, open_ended: bool) -> None:
+        """Take over the state of a copy that another process reads."""
+        self._done_elsewhere, self.size, self.open_ended = done, size, open_ended
 
     def __iter__(self) -> Iterator[FlatRecord | Damaged]:
         try:

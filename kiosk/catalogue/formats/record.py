@@ -4,7 +4,7 @@ import dataclasses
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum
 
 import pymarc
 
@@ -54,14 +54,14 @@ def cut_off(position: str) -> Damaged:
     return Damaged(position, "the file is cut off here. Copy or download it again.", cut_off=True)
 
 
-class Numbering(Enum):
+class Numbering(IntEnum):
     """How far a record's 001 can be trusted."""
 
-    OWN = auto()
+    OWN = 0
     # Made from its alias, as its catalogue usually does.
-    LIKELY = auto()
+    LIKELY = 1
     # The end of an OAI identifier, which may as well be another record's number.
-    GUESSED = auto()
+    GUESSED = 2
 
 
 @dataclass(slots=True)
