@@ -41,16 +41,20 @@ class Row:
 
 @dataclass(frozen=True)
 class BadLine:
-    """`message` is the reason in each language, where there is one; `cells` are the line's."""
+    """`message` is the reason in each language, where there is one.
+
+    `cells` are the line's, and `code` is its book's, if the trouble is in another cell.
+    """
 
     line: int
     reason: str
     message: Message | None = field(default=None, compare=False)
     cells: Sequence[str] = field(default=(), compare=False)
+    code: str = field(default="", compare=False)
 
     @classmethod
-    def of(cls, row: Row, message: Message) -> "BadLine":
-        return cls(row.line, str(message), message, row.cells)
+    def of(cls, row: Row, message: Message, code: str = "") -> "BadLine":
+        return cls(row.line, str(message), message, row.cells, code)
 
     def __str__(self) -> str:
         return f"line {self.line}: {self.reason}"

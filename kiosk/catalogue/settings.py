@@ -10,15 +10,16 @@ INBOX = "inbox"
 CATALOGUS_URL = "https://cataloguswebservices.bibliotheek.be"
 
 _LOGIN = ("username", "password")
+_RATE = "lookups_per_minute"
 _PATTERNS = ("full_files", "deletion_files")
 # For each kind: the setting that it needs, and the others that it takes.
 _TAKES = {
     "folder": ("path", ("format", "settle_seconds", *_PATTERNS)),
     "url": ("url", ("format", *_LOGIN, *_PATTERNS)),
     "oai": ("url", ("format", "metadata_prefix", "set", *_LOGIN)),
-    "sru": ("url", ("format", "index", "schema", *_LOGIN)),
-    "z3950": ("host", ("format", "port", "database", *_LOGIN)),
-    "catalogus": ("key", ("url", "profile")),
+    "sru": ("url", ("format", "index", "ean_index", "schema", *_LOGIN, _RATE)),
+    "z3950": ("host", ("format", "port", "database", *_LOGIN, _RATE)),
+    "catalogus": ("key", ("url", "profile", _RATE)),
 }
 
 
@@ -28,12 +29,20 @@ class SyncSettings:
     interval_hours: float = 6
     # Days without a sync or import after which the light says that the catalogue is stale.
     stale_days: float = 14
+    # Days after which a sync asks again for a book that was looked up.
+    refresh_days: float = 30
+    # The most books that one sync asks for again; 0 turns that off.
+    refresh_limit: int = 200
 
     def __post_init__(self) -> None:
         if not 0 < self.interval_hours <= 8760:
             raise ValueError("interval_hours must be over 0 and at most 8760.")
         if self.stale_days <= 0:
             raise ValueError("stale_days must be over 0.")
+        if self.refresh_days <= 0:
+            raise ValueError("refresh_days must be over 0.")
+        if not 0 <= self.refresh_limit <= 100_000:
+            raise ValueError("refresh_limit must be from 0 to 100000.")
 
 
 @dataclass(frozen=True)
@@ -76,6 +85,10 @@ class SourceSettings:
     username: str = ""
     # The password for that login.
     password: str = field(default="", repr=False)
+    # sru: the CQL index for EANs and ISMNs.
+    ean_index: str = "bath.standardIdentifier"
+    # sru, z3950, catalogus: the most books a minute that `etiket fetch` and a sync ask for.
+    lookups_per_minute: float = 60
 
     def __post_init__(self) -> None:
         needed, others = _TAKES[self.kind]
@@ -105,6 +118,8 @@ class SourceSettings:
             raise ValueError("port must be from 1 to 65535.")
         if not 0 <= self.settle_seconds <= 3600:
             raise ValueError("settle_seconds must be from 0 to 3600.")
+        if not 1 <= self.lookups_per_minute <= 60_000:
+            raise ValueError("lookups_per_minute must be from 1 to 60000.")
         if self.password and not self.username:
             raise ValueError("needs username to go with password.")
 

@@ -2,12 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING
 
-from kiosk.catalogue.items import Items
 from kiosk.messages import Message
 from kiosk.spreadsheet import (
     BadLine,
@@ -119,8 +117,7 @@ def _is_listed_item(resolver: "Resolver", wanted: Wanted) -> bool:
     """A barcode that the item list gives to another book than the line does is passed over."""
     if not wanted.item or wanted.item == wanted.code:
         return False
-    with closing(Items(resolver.catalogue.file.path.parent)) as items:
-        item = items.find(wanted.item)
+    item = resolver.items.find(wanted.item)
     codes = [code for each in (wanted.code, *wanted.others) for code in cells.book_codes(each)]
     return item is not None and (not item.code or not codes or item.code in codes)
 
@@ -223,7 +220,7 @@ def _by_content(row: Row) -> Wanted | BadLine:
     years = [cell for cell in numbers_after if _YEAR.fullmatch(cell)]
     counts = [cell for cell in numbers_after if cell not in years]
     if len(years) > 1 or len(counts) > 1:
-        return BadLine.of(row, Message("line_numbers"))
+        return BadLine.of(row, Message("line_numbers"), filled[at])
     found = _wanted(row, [filled[at]], "".join(years), "".join(counts))
     if isinstance(found, Wanted) and filled[at].isdecimal() and found.code != filled[at]:
         # Without a heading, what looks like an ISBN that lost its zero may be an item barcode.
@@ -234,13 +231,14 @@ def _by_content(row: Row) -> Wanted | BadLine:
 def _wanted(row: Row, numbers: list[str], year: str, copies: str) -> Wanted | BadLine:
     if not numbers:
         return BadLine.of(row, Message("line_no_code"))
-    if (plain_year := cells.year_in(year)) is None:
-        return BadLine.of(row, Message("line_year", year=repr(year[:20])))
-    count = cells.copies_in(copies)
-    if copies and not 1 <= (count or 0) <= MAX_COPIES:
-        return BadLine.of(row, Message("line_copies", copies=repr(copies[:20]), most=MAX_COPIES))
     written: dict[str, str] = {}
     for code in (code for cell in numbers for code in cells.written_codes(cell)):
         written.setdefault(cells.book_codes(code)[0], code)
     first, *others = list(written.values()) or [cells.unsound_code(numbers[0])]
+    if (plain_year := cells.year_in(year)) is None:
+        return BadLine.of(row, Message("line_year", year=repr(year[:20])), first)
+    count = cells.copies_in(copies)
+    if copies and not 1 <= (count or 0) <= MAX_COPIES:
+        message = Message("line_copies", copies=repr(copies[:20]), most=MAX_COPIES)
+        return BadLine.of(row, message, first)
     return Wanted(row.line, first, plain_year, count, others=tuple(others))

@@ -16,9 +16,9 @@ _output_lock = threading.Lock()
 
 
 def start_child(module: str) -> subprocess.Popen[bytes]:
-    """Run a module of this package, with unbuffered pipes to and from it."""
+    """Run a module, of this package unless it has a dot, with unbuffered pipes to and from it."""
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", f"{__package__}.{module}"],
+        [sys.executable, "-P", "-m", module if "." in module else f"{__package__}.{module}"],
         bufsize=0,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from kiosk.catalogue.settings import SourceSettings
 from kiosk.standard.check_digits import ean_sum
 
 Kind = Literal["isbn", "ismn", "ean", "item"]
@@ -18,3 +19,8 @@ def kind_of(code: str) -> Kind:
     if code.startswith("9790"):
         return "ismn"
     return "isbn" if code.startswith(("978", "979")) else "ean"
+
+
+def can_answer(source: SourceSettings, code: str) -> bool:
+    """Only the Catalogus API has an index of item barcodes."""
+    return not source.is_feed if is_book_code(code) else source.kind == "catalogus"

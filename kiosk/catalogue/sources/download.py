@@ -28,9 +28,8 @@ def sync_url(feed: Feed) -> None:
         _fetch_and_read(feed, path)
     finally:
         path.unlink(missing_ok=True)
-    if feed.drop_what_is_gone():
+    if feed.full_load.finish():
         feed.save()
-    feed.catalogue.mark_updated()
 
 
 def _fetch_and_read(feed: Feed, path: Path) -> None:
@@ -45,8 +44,13 @@ def _fetch_and_read(feed: Feed, path: Path) -> None:
         for header, condition in _CONDITIONS.items()
         if (value := response.headers.get(header, "")) and value.isascii()
     }
-    if digest != feed.state.get("digest"):
-        _read(feed, path)
+    # The same bytes, published anew, are the next load that a doubted one waits for.
+    agrees = feed.full_load.stage == "doubted" and conditions != known
+    if digest != feed.state.get("digest") or agrees:
+        _read(feed, path, witness=f"{digest} {sorted(conditions.values())}")
+    # A file that has stopped changing does not keep the catalogue current.
+    if digest != feed.earlier.get("digest") and (feed.counts.stored or feed.counts.deleted):
+        feed.catalogue.mark_updated()
     feed.save(conditions=conditions, digest=digest)
 
 
@@ -64,12 +68,15 @@ def _download(feed: Feed, response: httpx2.Response, path: Path) -> str:
     return digest.hexdigest()
 
 
-def _read(feed: Feed, path: Path) -> None:
+def _read(feed: Feed, path: Path, witness: str) -> None:
+    if feed.holds_corrections(path):
+        feed.merge_corrections(path, "The download")
+        return
     name = PurePosixPath(unquote(urlsplit(feed.source.url).path)).name
     role = describe(name, feed.source).role
     if role is Role.FULL:
         # With no digest and no conditions, a load that is cut short is fetched and read again.
-        feed.begin_full_load(digest="", conditions={})
+        feed.full_load.begin(witness, digest="", conditions={})
     try:
         counts = feed.read(path, "The download", deletions=role is Role.DELETIONS)
     except BadInput as error:
@@ -77,4 +84,5 @@ def _read(feed: Feed, path: Path) -> None:
     if not counts.whole:
         raise CutOff
     if role is Role.FULL:
-        feed.state["full_load"] = "damaged" if counts.rejected else "whole"
+        feed.full_load.add(counts)
+        feed.full_load.reach_end()

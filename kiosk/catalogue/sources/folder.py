@@ -1,35 +1,41 @@
 """A folder of full exports, updates and deletions. The inbox is one too.
 
 The state holds `read` (each file's stamp when it was read), `bad` (why a file was of no use),
-`parts` and `parts_left` (the files of the full export, and those still to read), `outdated`
-(undated changes from before it), `day` (of the last accepted full export) and `listing` (all
-stamps, when nothing is left to do).
+`parts` and `parts_left` (the files of the full export, and those still to read), `part_count` and
+`day` (of the last accepted full export), `outdated` (undated changes from before it), `merged`
+(the stamps of corrections files) and `listing` (all stamps, when nothing is left to do).
 """
 
 import contextlib
-import fcntl
-import os
-import signal
 import time
 from pathlib import Path
 
 from kiosk.catalogue.formats import BadInput
 from kiosk.catalogue.settings import INBOX
+from kiosk.catalogue.sources import shelving
+from kiosk.catalogue.sources.copying import is_open_for_writing
 from kiosk.catalogue.sources.feed import Feed
 from kiosk.catalogue.sources.file_order import FeedFile, Role, arrange
 from kiosk.catalogue.sources.listing import list_files, modified, stamp_of
 from kiosk.catalogue.sources.problems import SourceError, WrongFormat
+from kiosk.errors import EtiketError
 
 
 def sync_folder(feed: Feed) -> None:
     """Read the files that are new or changed."""
     folder = Path(feed.source.path)
-    stamps = _list(folder)
-    files, superseded = arrange(stamps, feed.source, feed.state.get("day", ""))
-    _forget_what_is_gone(feed, stamps)
+    listing = _list(folder)
+    _forget_what_is_gone(feed, listing)
     feed.state["listing"] = {}
+    corrections = _corrections_files(feed, folder, listing)
+    stamps = {name: stamp for name, stamp in listing.items() if name not in corrections}
+    files, superseded = arrange(stamps, feed.source, feed.state.get("day", ""))
     unread = [file.name for file in files if file.name not in feed.state["read"]]
-    feed.waiting_files += _being_copied(folder, unread, stamps, feed.source.settle_seconds)
+    unread += [name for name in corrections if name not in feed.state["merged"]]
+    feed.waiting_files += _being_copied(folder, unread, listing, feed.source.settle_seconds)
+    for name in corrections:
+        if name in unread and name not in feed.waiting_files:
+            _merge(feed, folder, name, listing[name])
     parts = [file for file in files if file.role is Role.FULL]
     if any(part.name in feed.waiting_files for part in parts):
         return
@@ -37,6 +43,10 @@ def sync_folder(feed: Feed) -> None:
 
     part_stamps = {part.name: stamps[part.name] for part in parts}
     if not part_stamps.items() <= feed.state.get("parts", {}).items():
+        if feed.name == INBOX:
+            for file in shelving.to_rebuild_from(feed, folder, parts, superseded):
+                with contextlib.suppress(BadInput, WrongFormat):
+                    feed.read(folder / file.name, file.name)
         _begin_full_load(feed, files, part_stamps)
     _forget_later_days(feed, files)
     for file in files:
@@ -49,7 +59,29 @@ def sync_folder(feed: Feed) -> None:
             feed.problems.append(feed.state["bad"][file.name])
     if not feed.waiting_files:
         _finish(feed, folder, parts, superseded)
-        feed.save(listing=stamps)
+        feed.save(listing=listing)
+
+
+def _corrections_files(feed: Feed, folder: Path, listing: dict[str, str]) -> list[str]:
+    """They go by their content, so no name can make one a full export."""
+    found = []
+    for name in sorted(listing):
+        # A file that was of no use may be one that an earlier Etiket did not know.
+        is_new = name not in feed.state["read"] or name in feed.state["bad"]
+        with contextlib.suppress(EtiketError):
+            if name in feed.state["merged"] or (is_new and feed.holds_corrections(folder / name)):
+                found.append(name)
+    return found
+
+
+def _merge(feed: Feed, folder: Path, name: str, stamp: str) -> None:
+    try:
+        feed.merge_corrections(folder / name, name)
+    except EtiketError as error:
+        feed.problems.append(str(error))
+        if error.__cause__:
+            return  # The file is fine, and can be merged when the disk or station.db is.
+    feed.save(merged={**feed.state["merged"], name: stamp})
 
 
 def _begin_full_load(feed: Feed, files: list[FeedFile], parts: dict[str, str]) -> None:
@@ -61,22 +93,35 @@ def _begin_full_load(feed: Feed, files: list[FeedFile], parts: dict[str, str]) -
         for name, stamp in feed.state["read"].items()
         if name in undated and modified(stamp) < written
     }
-    feed.begin_full_load(
-        parts=parts, parts_left=list(parts), outdated=outdated, read=dict(outdated), bad={}
+    day = max(file.day for file in files if file.name in parts)
+    feed.full_load.begin(
+        # An export stays the same one when it is copied again, or when more of its parts come.
+        witness=day or repr(min(parts.items())),
+        unproven=len(parts) < feed.earlier.get("part_count", 0),
+        parts=parts,
+        parts_left=list(parts),
+        outdated=outdated,
+        read=dict(outdated),
+        bad={},
     )
 
 
 def _finish(feed: Feed, folder: Path, parts: list[FeedFile], superseded: list[FeedFile]) -> None:
-    if feed.state.get("full_load") == "reading" and not feed.state["parts_left"]:
-        feed.save(full_load="whole")
+    if feed.full_load.stage == "reading" and not feed.state["parts_left"]:
+        feed.full_load.reach_end()
+        feed.save()
     day = feed.state.get("day", "")
     useless = []
-    if feed.drop_what_is_gone():
+    if feed.full_load.finish():
         day = max([day, *(part.day for part in parts)])
-        useless = [name for name, _ in feed.state["outdated"].items() & feed.state["read"].items()]
+        shelving.note_export(feed, day)
+        feed.state["part_count"] = len(parts)
+        if not feed.full_load.in_doubt:
+            useless = [n for n, _ in feed.state["outdated"].items() & feed.state["read"].items()]
     if feed.name == INBOX:
-        for name in (*useless, *(file.name for file in superseded if file.day < day)):
+        for name in useless:
             (folder / name).unlink(missing_ok=True)
+        shelving.clear_superseded(feed, folder, superseded, day)
     feed.state["day"] = day
 
 
@@ -91,11 +136,10 @@ def _list(folder: Path) -> dict[str, str]:
 
 
 def _forget_what_is_gone(feed: Feed, stamps: dict[str, str]) -> None:
-    read = {
-        name: old for name, old in feed.state.get("read", {}).items() if stamps.get(name) == old
-    }
-    bad = {name: why for name, why in feed.state.get("bad", {}).items() if name in read}
-    feed.state.update(read=read, bad=bad)
+    for kind in ("read", "merged"):
+        feed.state[kind] = dict(feed.state.get(kind, {}).items() & stamps.items())
+    bad = feed.state.get("bad", {})
+    feed.state["bad"] = {name: why for name, why in bad.items() if name in feed.state["read"]}
 
 
 def _forget_later_days(feed: Feed, files: list[FeedFile]) -> None:
@@ -115,11 +159,10 @@ def _read(feed: Feed, folder: Path, file: FeedFile, stamp: str) -> bool:
     try:
         counts = feed.read(path, file.name, deletions=file.role is Role.DELETIONS)
         problem = "" if counts.whole else f"{file.name} is cut off. Copy it again."
-        sound = not counts.rejected
     except (BadInput, WrongFormat) as error:
         if isinstance(error.__cause__, OSError):
             raise  # It may be readable later, and the files after it must wait for it.
-        problem, sound = str(error), False
+        problem = str(error)
     if stamp_of(path.stat()) != stamp:
         del feed.problems[reported:]
         return False
@@ -129,8 +172,10 @@ def _read(feed: Feed, folder: Path, file: FeedFile, stamp: str) -> bool:
         feed.state["bad"][file.name] = problem
     if file.name in feed.state.get("parts_left", ()):
         feed.state["parts_left"].remove(file.name)
-        if not sound and feed.state["full_load"] == "reading":
-            feed.state["full_load"] = "damaged"
+        if problem:
+            feed.full_load.fail()
+        else:
+            feed.full_load.add(counts)
     if feed.counts.stored or feed.counts.deleted:
         feed.catalogue.mark_updated()
     feed.save()
@@ -144,26 +189,4 @@ def _being_copied(
     if names:
         time.sleep(seconds)
     later = _list(folder) if names else stamps
-    return [n for n in names if later.get(n) != stamps[n] or _is_open_for_writing(folder / n)]
-
-
-def _is_open_for_writing(path: Path) -> bool:
-    """Linux grants no read lease on such a file. It tells only the owner, and on local disks."""
-    with contextlib.suppress(OSError), path.open("rb") as file:
-        # The signal that a lease sends by default would end this process.
-        fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
-        try:
-            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-        except BlockingIOError:
-            return _grants_leases(path)
-    return False
-
-
-def _grants_leases(path: Path) -> bool:
-    """Network file systems refuse a lease in the same way when nobody is writing."""
-    device = path.stat().st_dev
-    wanted = f"{os.major(device)}:{os.minor(device)}"
-    for mount in Path("/proc/self/mountinfo").read_text(errors="replace").splitlines():
-        if mount.split()[2] == wanted:
-            return not mount.partition(" - ")[2].startswith(("nfs", "cifs", "smb"))
-    return True
+    return [n for n in names if later.get(n) != stamps[n] or is_open_for_writing(folder / n)]

@@ -4,10 +4,10 @@ import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
-from kiosk.catalogue.settings import SourceSettings
+from kiosk.catalogue.settings import INBOX, SourceSettings
 
 if TYPE_CHECKING:
-    from kiosk.catalogue.store import CatalogueInfo
+    from kiosk.catalogue.store import Catalogue, CatalogueInfo
 
 DAY = 86_400
 
@@ -27,3 +27,9 @@ def freshness(
 
 def only_looks_up(sources: Iterable[SourceSettings]) -> bool:
     return {source.is_feed for source in sources} == {False}
+
+
+def note_lookups_current(catalogue: "Catalogue", sources: Iterable[SourceSettings]) -> None:
+    """Look-ups say nothing about the age of records that came from a feed, a stick or by hand."""
+    if only_looks_up(sources) and catalogue.holders().isdisjoint(("", INBOX)):
+        catalogue.mark_updated()

@@ -18,6 +18,10 @@ def matches(name: str, pattern: str) -> bool:
     return bool(pattern) and fnmatchcase(name.lower(), pattern.lower())
 
 
+def is_junk(name: str) -> bool:
+    return any(matches(name, pattern) for pattern in _JUNK)
+
+
 def list_files(folder: Path, junk: tuple[str, ...] = _JUNK) -> dict[str, str]:
     """Each file's name, and a stamp that changes when the file does. Raises OSError."""
     files = {}

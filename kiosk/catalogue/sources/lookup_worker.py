@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from kiosk.catalogue.settings import SourceSettings
-from kiosk.catalogue.sources.asking import ask, lookup_sources
+from kiosk.catalogue.sources.asking import Answer, ask, lookup_sources
 from kiosk.catalogue.sources.child import reply, requests
 from kiosk.catalogue.sources.web import trusted_certificates
 from kiosk.catalogue.store import Catalogue
@@ -27,13 +27,15 @@ def main() -> None:
 
 
 def _answer(request: dict[str, Any]) -> None:
-    found = False
-    try:
-        sources = lookup_sources(SourceSettings(**source) for source in request["sources"])
-        with Catalogue(Path(request["data_dir"])) as catalogue:
-            found = ask(catalogue, sources, request["code"]).found
-    finally:
-        reply([request["number"], found])
+    with Catalogue(Path(request["data_dir"])) as catalogue:
+        answer = Answer(False, {})
+        try:
+            sources = lookup_sources(SourceSettings(**source) for source in request["sources"])
+            answer = ask(catalogue, sources, request["code"])
+        finally:
+            reply([request["number"], answer.found])
+        for code in answer.related:
+            ask(catalogue, {answer.source: sources[answer.source]}, code, at_once=False)
 
 
 if __name__ == "__main__":

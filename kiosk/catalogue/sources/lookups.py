@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING
 
 from kiosk.catalogue.settings import SourceSettings
 from kiosk.catalogue.sources.child import as_line, start_child
+from kiosk.catalogue.sources.codes import can_answer
 
 if TYPE_CHECKING:
     from kiosk.catalogue.store import Catalogue
@@ -25,6 +26,11 @@ if TYPE_CHECKING:
 
 def has_lookups(sources: Iterable[SourceSettings]) -> bool:
     return any(not source.is_feed for source in sources)
+
+
+def can_look_up(sources: Iterable[SourceSettings], code: str) -> bool:
+    """Whether any source can be asked about this 13-digit code or item barcode."""
+    return any(can_answer(source, code) for source in sources)
 
 
 def prepare_lookups(sources: Iterable[SourceSettings]) -> None:
@@ -37,13 +43,14 @@ def prepare_lookups(sources: Iterable[SourceSettings]) -> None:
 def look_up(
     catalogue: "Catalogue", sources: Iterable[SourceSettings], code: str, seconds: float = 2.0
 ) -> bool:
-    """Whether a source gave a record for this 13-digit code in time; it is then in the catalogue.
+    """Whether a source gave a record for this 13-digit code or item barcode in time.
 
+    The record is then in the catalogue, and the barcode among the items.
     Never raises: a source's trouble goes into its status.
     """
     deadline = time.monotonic() + seconds
     sources = tuple(sources)
-    if not has_lookups(sources):
+    if not can_look_up(sources, code):
         return False
     request: dict[str, object] = {
         "data_dir": str(catalogue.file.path.parent.absolute()),

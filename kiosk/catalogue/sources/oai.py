@@ -1,17 +1,21 @@
 """Harvesting by OAI-PMH. Every time in the state is the server's own.
 
-The state holds `since` (where the next harvest starts), `started`, `token` and `tries` (of a
-harvest under way), `loaded` (the start of the last full harvest), `prefix` (what identifiers have
-before the 001; None once they prove to be something else) and `unsure` (deletions were missed).
+The state holds `since` (where the next harvest starts); `started`, `token`, `tries`, `count` and
+`announced` (of a harvest under way); `loaded` (the start of the last full harvest); `shortfalls`
+(of the last harvests, if they ended early); `excess` (how many too many the server announces);
+and `unsure` (changes may have been missed). Until a full harvest has `identified` every record,
+a deleted header's 001 is what follows `prefix`.
 """
 
 import time
 from datetime import datetime, timedelta
 
-from kiosk.catalogue.importing import delete_records
 from kiosk.catalogue.sources.feed import Feed
-from kiosk.catalogue.sources.oai_page import Item, Page
-from kiosk.catalogue.sources.problems import CutOff, LastingError, SourceError
+from kiosk.catalogue.sources.oai_batch import NOT_MARC_REMEDY, Batch
+from kiosk.catalogue.sources.oai_page import Page
+from kiosk.catalogue.sources.oai_query import OVERLAP as OVERLAP
+from kiosk.catalogue.sources.oai_query import base_url, first_query
+from kiosk.catalogue.sources.problems import CutOff, LastingError, SourceError, WrongFormat
 from kiosk.catalogue.sources.web import Web, check_status, read_body
 
 MAX_PAGE_BYTES = 20_000_000
@@ -19,16 +23,16 @@ MAX_PAGES = 500_000
 MAX_EMPTY_PAGES = 1000
 MAX_RESTARTS = 2
 MAX_SYNCS_ON_A_TOKEN = 5
+MAX_SHORT_HARVESTS = 3
 PAGE_TRIES = 3
 PAGE_RETRY_SECONDS = 1.0
-# A record may become visible some time after its datestamp.
-OVERLAP = timedelta(minutes=10)
 RELOAD_AFTER = timedelta(days=30)
 
 _REMEDIES = {
-    "cannotDisseminateFormat": "Set metadata_prefix to the server's name for MARCXML.",
+    "cannotDisseminateFormat": NOT_MARC_REMEDY,
     "noSetHierarchy": "Leave out the setting named set.",
 }
+_FIRST_PAGE = {"token": "", "count": 0, "announced": 0}
 
 
 class TokenExpired(Exception):
@@ -42,80 +46,115 @@ def sync_oai(feed: Feed) -> None:
         if resumed := bool(feed.state.get("started")):
             # Not every server says so when a token is too old: some just fail on it.
             tries = feed.state["tries"] + 1
-            feed.save(
-                tries=tries, token=feed.state["token"] if tries < MAX_SYNCS_ON_A_TOKEN else ""
-            )
+            feed.save(tries=tries, **({} if tries < MAX_SYNCS_ON_A_TOKEN else _FIRST_PAGE))
         else:
             _begin(feed, identity)
-        _harvest(feed, web, identity)
-        if resumed:
+        complete = _harvest(feed, web, identity)
+        if resumed and complete:
             # Pages read before the break may have changed since.
             _begin(feed, identity)
-            _harvest(feed, web, identity)
-    if feed.drop_what_is_gone():
+            complete = _harvest(feed, web, identity)
+    if feed.full_load.finish():
         feed.save()
-    feed.catalogue.mark_updated()
+    if complete:
+        feed.catalogue.mark_updated()
 
 
 def _begin(feed: Feed, identity: Page) -> None:
-    now = identity.date()
-    loaded = feed.state.get("loaded")
-    unsure = feed.state.get("unsure") or identity.text("Identify/deletedRecord") == "no"
-    start = {"started": now.isoformat(), "token": "", "tries": 0}
-    if not loaded or (unsure and now - datetime.fromisoformat(loaded) > RELOAD_AFTER):
-        feed.begin_full_load(**start, since="", loaded=now.isoformat(), unsure=False)
+    now, state = identity.date(), feed.state
+    start = {"started": now.isoformat(), "tries": 0, **_FIRST_PAGE}
+    # No header tells that a record has left a set.
+    follows_deletions = (
+        identity.text("Identify/deletedRecord") == "persistent"
+        and "set" not in first_query(feed.source, "", identity)
+        and not state.get("unsure")
+        and feed.full_load.stage != "doubted"
+    )
+    age = now - datetime.fromisoformat(state["loaded"]) if state.get("loaded") else None
+    if age is None or not state["since"] or (not follows_deletions and abs(age) > RELOAD_AFTER):
+        feed.full_load.begin("", False, **start, since="", loaded=now.isoformat(), unsure=False)
     else:
         feed.save(**start)
 
 
-def _harvest(feed: Feed, web: Web, identity: Page) -> None:
-    first = {"verb": "ListRecords", "metadataPrefix": feed.source.metadata_prefix}
-    if feed.source.set:
-        first["set"] = feed.source.set
-    if since := feed.state["since"]:
-        by_second = "hh" in identity.text("Identify/granularity")
-        start = datetime.fromisoformat(since) - OVERLAP
-        first["from"] = start.strftime("%Y-%m-%dT%H:%M:%SZ" if by_second else "%Y-%m-%d")
-    for _ in range(MAX_RESTARTS + 1):
-        try:
-            _read_pages(feed, web, first)
-        except TokenExpired:
-            # Pages come in no promised order, so the only safe place to go on from is the start.
-            feed.save(token="")
+def _harvest(feed: Feed, web: Web, identity: Page) -> bool:
+    """Returns whether the next harvest can start where this one did."""
+    first = first_query(feed.source, feed.state["since"], identity)
+    batch = Batch(feed)
+    try:
+        for _ in range(MAX_RESTARTS + 1):
+            try:
+                _read_pages(feed, web, first, batch)
+            except TokenExpired:
+                # Pages come in no promised order, so the only safe place to go on is the start.
+                batch.restart()
+            else:
+                break
         else:
-            if feed.state.get("full_load") == "reading":
-                feed.state["full_load"] = "whole"
-            feed.save(since=feed.state["started"], started="", token="")
-            return
-    raise LastingError("The server's resumption tokens keep expiring. Tell its keeper.")
+            raise LastingError("The server's resumption tokens keep expiring. Tell its keeper.")
+    except SourceError as error:
+        if not isinstance(error, WrongFormat):
+            batch.save()
+        raise
+    batch.write()
+    return _conclude(feed, batch.position["count"], batch.position["announced"])
 
 
-def _read_pages(feed: Feed, web: Web, first: dict[str, str]) -> None:
+def _conclude(feed: Feed, count: int, announced: int) -> bool:
+    """A harvest that stops short is done again, unless the server always announces too many."""
+    state, shortfall = feed.state, max(0, announced - count)
+    earlier = state.get("shortfalls", [])
+    accepted = not shortfall or earlier[-1:] == [shortfall] or len(earlier) >= MAX_SHORT_HARVESTS
+    if feed.full_load.stage == "reading":
+        if accepted and (not shortfall or not feed.catalogue.unseen(feed.name)[0]):
+            state["excess"] = shortfall
+        # A server that announces the records that it leaves out does not say that they are gone.
+        state["witness"] = "short" if shortfall > state.get("excess", 0) else ""
+        feed.full_load.reach_end(proven=not shortfall)
+    if not accepted:
+        feed.problems.append(
+            f"The harvest ended after {count:,} of the {announced:,} records that the server "
+            "announced. The next sync does it again."
+        )
+        feed.save(started="", token="", shortfalls=[*earlier, shortfall])
+        return False
+    if shortfall:
+        state["unsure"] = True
+    elif not state["since"]:
+        state.update(identified=True, prefix=None)
+    feed.save(since=state["started"], started="", token="", shortfalls=[])
+    return True
+
+
+def _read_pages(feed: Feed, web: Web, first: dict[str, str], batch: Batch) -> None:
     seen: set[int] = set()
     empty_pages = 0
     for number in range(1, MAX_PAGES + 1):
-        token = feed.state["token"]
+        token = batch.position["token"]
         query = {"verb": "ListRecords", "resumptionToken": token} if token else first
         page = _fetch(feed, web, query)
         _check(page, resuming=bool(token))
         items = page.items()
-        _store(feed, items, f"page {number}")
+        batch.take(page.body, items, f"page {number}")
         size = page.attribute("ListRecords/resumptionToken", "completeListSize")
-        total = int(size) if size.isdecimal() and len(size) < 12 else None
-        feed.options.on_progress("harvest", feed.counts.read, total)
-        if not (token := page.text("ListRecords/resumptionToken")):
+        token = page.text("ListRecords/resumptionToken")
+        batch.advance(token, len(items), int(size) if size.isdecimal() and len(size) < 12 else None)
+        position = batch.position
+        feed.options.on_progress("harvest", position["count"], position["announced"] or None)
+        if not token:
             return
         marks = {hash(token), hash(tuple(item.identifier for item in items) or token)}
         empty_pages = 0 if items else empty_pages + 1
         if marks & seen or empty_pages > MAX_EMPTY_PAGES:
-            feed.save(token="")
+            batch.restart()
             raise LastingError(
                 "The server repeats a resumption token or a page, so the harvest cannot end. "
                 "The records so far are kept. Tell the server's keeper."
             )
         seen |= marks
-        feed.save(token=token, tries=0)
-    feed.save(token="")
+        if batch.due:
+            batch.save()
+    batch.restart()
     raise LastingError(f"The harvest is over the limit of {MAX_PAGES:,} pages. Harvest one set.")
 
 
@@ -129,7 +168,7 @@ def _fetch(feed: Feed, web: Web, query: dict[str, str]) -> Page:
 
 
 def _fetch_once(feed: Feed, web: Web, query: dict[str, str]) -> Page:
-    with web.open(feed.source.url, query) as response:
+    with web.open(base_url(feed.source), query) as response:
         body = read_body(response, MAX_PAGE_BYTES)
     # Some servers send the protocol's errors, even noRecordsMatch, with a status such as 422.
     if not (response.is_client_error and b"OAI-PMH" in body and b"error code=" in body):
@@ -146,35 +185,3 @@ def _check(page: Page, resuming: bool) -> None:
         raise SourceError(f"The server answers {code} ({page.text('error')}). {remedy}")
     if not code and not page.has("ListRecords"):
         raise SourceError("The server's reply holds no list of records. Check the url.")
-
-
-def _store(feed: Feed, items: list[Item], title: str) -> None:
-    if live := [item for item in items if not item.deleted]:
-        _learn_prefix(feed, live)
-        records = b"".join(item.xml for item in live)
-        counts = feed.read(b"<collection>%b</collection>" % records, title)
-        if records.strip() and not counts.read:
-            remedy = _REMEDIES["cannotDisseminateFormat"]
-            raise SourceError(f"The server's records are not MARCXML. {remedy}")
-        if (counts.rejected or counts.read < len(live)) and feed.state["full_load"] == "reading":
-            feed.state["full_load"] = "damaged"
-    if deleted := [item.identifier for item in items if item.deleted]:
-        _delete(feed, deleted)
-
-
-def _learn_prefix(feed: Feed, live: list[Item]) -> None:
-    for item in filter(lambda item: item.xml, live):
-        fits = item.number and item.identifier.endswith(item.number)
-        prefix = item.identifier.removesuffix(item.number) if fits else None
-        if feed.state.setdefault("prefix", prefix) != prefix:
-            feed.state["prefix"] = None
-
-
-def _delete(feed: Feed, identifiers: list[str]) -> None:
-    """A deleted header has no 001, and a guess at it could delete another book."""
-    prefix = feed.state.get("prefix")
-    known = [] if prefix is None else [each for each in identifiers if each.startswith(prefix)]
-    numbers = [(identifier.removeprefix(prefix or ""), "") for identifier in known]
-    feed.counts += delete_records(feed.catalogue, numbers, feed.origin())
-    if len(known) < len(identifiers) and feed.state["since"]:
-        feed.state["unsure"] = True

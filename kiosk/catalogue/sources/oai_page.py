@@ -29,6 +29,7 @@ class Page:
     """Raises CutOff or SourceError unless the reply is a whole OAI-PMH document."""
 
     def __init__(self, body: bytes) -> None:
+        self.body = body
         envelope, self._records = _lift_records(body)
         self._root = parse_envelope(envelope, "OAI-PMH", b"OAI-PMH")
 

@@ -10,6 +10,7 @@ from kiosk.errors import EtiketError
 from kiosk.text import one_line
 
 MAX_MESSAGE = 600
+OAI_ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "resumptionToken", "identifier")
 # A shorter piece of a URL is taken for a word, not a token.
 _MIN_TOKEN = 12
 
@@ -23,6 +24,34 @@ class CutOff(SourceError):
 
     def __init__(self) -> None:
         super().__init__("The server's reply was cut off. Try again later.")
+
+
+class Unreachable(SourceError):
+    """No reply came from the server."""
+
+
+class LoginRefused(SourceError):
+    """The server does not accept the key or the login."""
+
+
+class Busy(SourceError):
+    """The server asks for a pause of so many `seconds`."""
+
+    def __init__(self, message: str, seconds: float) -> None:
+        super().__init__(message)
+        self.seconds = seconds
+
+
+class Diagnostic(SourceError):
+    """The server understood the search, and cannot do it."""
+
+
+class BadAnswer(SourceError):
+    """The answer about one code cannot be used. Those about others may be fine."""
+
+
+class NoMarc(BadAnswer):
+    """The server has the book, but not as a MARC record."""
 
 
 class LastingError(SourceError):
@@ -66,8 +95,9 @@ def _secrets(source: SourceSettings) -> Iterator[str]:
         if password:
             yield password
             yield base64.b64encode(f"{username}:{password}".encode()).decode()
-    yield url.query
-    values = [pair.partition("=")[2] for pair in url.query.split("&")]
+    pairs = [pair for pair in url.query.split("&") if pair.partition("=")[0] not in OAI_ARGUMENTS]
+    yield "&".join(pairs)
+    values = [pair.partition("=")[2] for pair in pairs]
     for piece in (*values, *url.path.split("/"), url.username or ""):
         if len(piece) >= _MIN_TOKEN or (piece in values and len(piece) >= _MIN_TOKEN // 2):
             yield from (piece, unquote_plus(piece))

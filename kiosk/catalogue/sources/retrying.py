@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable
 
 from kiosk.catalogue.misses import Miss, Misses
 from kiosk.catalogue.settings import SourceSettings
-from kiosk.catalogue.sources.asking import ask, lookup_sources
+from kiosk.catalogue.sources.rounds import MAX_FAILURES_IN_A_ROW, Round
 from kiosk.catalogue.store import Catalogue
 
+__all__ = ["MAX_ASKED_IN_A_SYNC", "MAX_FAILURES_IN_A_ROW", "ask_again", "retry_misses"]
+
 MAX_ASKED_IN_A_SYNC = 200
-MAX_FAILURES_IN_A_ROW = 3
 
 
 def ask_again(
@@ -18,27 +19,28 @@ def ask_again(
     sources: Iterable[SourceSettings],
     on_progress: Callable[[str, int, int | None], object],
 ) -> tuple[list[str], dict[str, str]]:
-    """Look misses up, the least asked first. A source that keeps failing is left alone.
+    """As `retry_misses`, and also returns the last error of each source that had one."""
+    asking = Round(catalogue, sources)
+    return retry_misses(asking, misses, due, on_progress), asking.errors
 
-    Returns the codes that were found, and the last error of each source that had one.
-    """
-    lookups = lookup_sources(sources)
-    failures = dict.fromkeys(lookups, 0)
+
+def retry_misses(
+    asking: Round,
+    misses: Misses,
+    due: Iterable[Miss],
+    on_progress: Callable[[str, int, int | None], object],
+) -> list[str]:
+    """Look misses up, the least asked first, and return the codes that were found."""
     found: list[str] = []
-    errors: dict[str, str] = {}
     chosen = sorted(due, key=lambda miss: miss.asked)[:MAX_ASKED_IN_A_SYNC]
     for done, miss in enumerate(chosen):
-        working = {n: each for n, each in lookups.items() if failures[n] < MAX_FAILURES_IN_A_ROW}
-        if not working:
+        if not (working := asking.working):
             break
         on_progress("misses", done, len(chosen))
-        answer = ask(catalogue, working, miss.code)
-        errors |= answer.errors
-        for name in working:
-            failures[name] = failures[name] + 1 if name in answer.errors else 0
+        answer = asking.ask(miss.code)
         if answer.found:
             misses.remove(miss.code)
             found.append(miss.code)
-        elif len(answer.errors) < len(working):
+        elif answer.this_code_only or len(answer.errors) < len(working):
             misses.note_asked(miss.code)
-    return found, errors
+    return found

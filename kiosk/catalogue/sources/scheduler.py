@@ -16,11 +16,13 @@ from kiosk.catalogue.sources.child import as_line, start_child
 from kiosk.catalogue.sources.listing import list_files
 from kiosk.catalogue.sources.lookups import has_lookups, prepare_lookups
 from kiosk.catalogue.sources.timer import Timer
-from kiosk.catalogue.store import Catalogue
+from kiosk.catalogue.store import Catalogue, CatalogueInfo
 from kiosk.errors import EtiketError
 
 POLL_SECONDS = 5.0
 LAST_MISS_RETRY_SECONDS = 900.0
+# The child is the station's, which knows what to do with a file of corrections.
+WORKER = "kiosk.station.syncing"
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,14 @@ class SyncScheduler:
     ) -> None:
         self._data_dir = data_dir.absolute()
         self._sources = tuple(sources)
+        self._settings = settings
         self._emit = emit
         interval = settings.interval_hours * 3600
         feeds = [name for name, source in by_name(self._sources).items() if source.is_feed]
         self._feeds = {name: Timer(interval) for name in (INBOX, *feeds)}
         self._all_misses = Timer(interval)
         self._new_misses = Timer(min(interval, LAST_MISS_RETRY_SECONDS))
+        self._upgrade = Timer(interval)
         self._inbox: dict[str, str] = {}
         self._inbox_polled: dict[str, str] = {}
         self._asked = threading.Event()
@@ -98,7 +102,7 @@ class SyncScheduler:
     def _do_what_is_due(self, asked: bool) -> None:
         feeds = [name for name in self._feeds if self._is_due(name) or asked]
         retry = self._misses_to_retry(asked)
-        if not feeds and not retry:
+        if not feeds and not retry and not self._upgrade_is_due():
             return
         if feeds:
             self._emit(SyncStarted())
@@ -124,6 +128,21 @@ class SyncScheduler:
     def _is_due(self, name: str) -> bool:
         return self._inbox_has_news() if name == INBOX else self._feeds[name].is_due()
 
+    def _upgrade_is_due(self) -> bool:
+        """Any sync finishes the upgrade of a large cache from an earlier Etiket."""
+        if not self._upgrade.is_due():
+            return False
+        upgrading = self._catalogue_info().upgrading
+        if upgrading:
+            self._upgrade.back_off()
+        else:
+            self._upgrade.rest()
+        return upgrading
+
+    def _catalogue_info(self) -> CatalogueInfo:
+        with Catalogue(self._data_dir) as catalogue:
+            return catalogue.info()
+
     def _inbox_has_news(self) -> bool:
         """Only once it is quiet, since a full export may come in several files."""
         try:
@@ -146,10 +165,12 @@ class SyncScheduler:
         return True
 
     def _misses_to_retry(self, asked: bool) -> str:
-        """Which misses to look up again: "all", "new" or none."""
+        """Which misses to look up again: "all", "new" or none. "all" refreshes records too."""
         everything = asked or self._all_misses.is_due()
         if not has_lookups(self._sources) or not (everything or self._new_misses.is_due()):
             return ""
+        if everything and self._catalogue_info().records:
+            return "all"
         # The station itself reports a damaged station.db.
         with (
             contextlib.suppress(EtiketError, sqlite3.Error),
@@ -172,10 +193,14 @@ class SyncScheduler:
             "sources": [asdict(source) for source in self._sources],
             "feeds": feeds,
             "retry": retry,
+            "refresh": {
+                "refresh_days": self._settings.refresh_days,
+                "refresh_limit": self._settings.refresh_limit,
+            },
         }
         try:
             with self._child_lock:
-                child = self._child = start_child("sync_worker")
+                child = self._child = start_child(WORKER)
                 if self._stopping:
                     child.kill()
             with child:

@@ -1,4 +1,7 @@
-"""One sync: the feeds, and then the misses. The daemon and `etiket sync` both come here."""
+"""One sync: the feeds, the misses, and a refresh of old look-ups.
+
+The daemon and `etiket sync` both come here.
+"""
 
 import contextlib
 import fcntl
@@ -15,9 +18,13 @@ from kiosk.catalogue.settings import INBOX, SourceSettings, by_name
 from kiosk.catalogue.sources.download import DOWNLOAD_FILE, sync_url
 from kiosk.catalogue.sources.feed import Feed, SyncOptions
 from kiosk.catalogue.sources.folder import sync_folder
+from kiosk.catalogue.sources.freshness import note_lookups_current
+from kiosk.catalogue.sources.inbox import inbox_source
 from kiosk.catalogue.sources.oai import sync_oai
 from kiosk.catalogue.sources.problems import LastingError, explain, safe_text
-from kiosk.catalogue.sources.retrying import ask_again
+from kiosk.catalogue.sources.refreshing import Refreshed, refresh
+from kiosk.catalogue.sources.retrying import retry_misses
+from kiosk.catalogue.sources.rounds import Round
 from kiosk.catalogue.sources.status import note_attempt
 from kiosk.catalogue.store import Catalogue, CatalogueDamaged
 from kiosk.errors import EtiketError
@@ -33,6 +40,8 @@ class FeedReport:
     """`dropped` counts records that a full load no longer had.
 
     `unfinished` means that it is worth trying again soon. `waiting_files` are still being copied.
+    `doubted` records were not in a full load, and stay until the next one agrees. `corrections`
+    counts those that a file changed.
     """
 
     name: str
@@ -41,15 +50,21 @@ class FeedReport:
     waiting_files: list[str]
     problems: list[str]
     unfinished: bool
+    doubted: int = 0
+    corrections: int = 0
 
 
 @dataclass
 class SyncReport:
-    """`found` holds the misses that are now known; `problems` includes those of the feeds."""
+    """`found` holds the misses that are now known; `problems` includes those of the feeds.
+
+    `refreshed` says how asking again for looked-up books went.
+    """
 
     feeds: list[FeedReport] = field(default_factory=list)
     found: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    refreshed: Refreshed = field(default_factory=Refreshed)
 
 
 @contextlib.contextmanager
@@ -78,10 +93,10 @@ def sync(
 ) -> SyncReport:
     """Run the feeds, or `only` those named, and `retry` the misses: all, the new ones, or none.
 
-    Hold `sync_lock` meanwhile.
+    With "all", old look-ups are refreshed too. Hold `sync_lock` meanwhile.
     One source's trouble does not stop the others. A damaged catalogue is rebuilt from all feeds.
     """
-    inbox = SourceSettings("folder", path=str(data_dir.absolute() / INBOX), settle_seconds=0)
+    inbox = inbox_source(data_dir)
     feeds = {INBOX: inbox} | {n: source for n, source in by_name(sources).items() if source.is_feed}
     report = SyncReport()
     with Catalogue(data_dir) as catalogue:
@@ -89,6 +104,7 @@ def sync(
         def run_feeds() -> list[FeedReport]:
             if recovered := catalogue.recover():
                 report.problems.append(recovered)
+            _prepare(catalogue, sources, report, options)
             names = [name for name in feeds if recovered or only is None or name in only]
             return [_run_feed(catalogue, name, feeds[name], options) for name in names]
 
@@ -97,17 +113,51 @@ def sync(
         except CatalogueDamaged:
             report.feeds = run_feeds()
         report.problems += [f"{f.name}: {problem}" for f in report.feeds for problem in f.problems]
+        asking = Round(catalogue, sources)
         if (data_dir / STATION_DB).exists():
-            try:
-                with contextlib.closing(Misses(data_dir)) as misses:
-                    report.found = misses.remove_known(catalogue.find)
-                    due = [m for m in misses.list() if retry == "all" or (retry and not m.asked)]
-                    found, errors = ask_again(catalogue, misses, due, sources, options.on_progress)
-                report.found += found
-                report.problems += [f"{name}: {error}" for name, error in errors.items()]
-            except (EtiketError, sqlite3.Error) as error:
-                report.problems.append(f"The misses were not retried: {error}")
+            _retry(asking, retry, report, options)
+        if asking.sources and retry == "all":
+            _refresh(asking, sources, report, options)
+        report.problems += [f"{name}: {error}" for name, error in asking.errors.items()]
     return report
+
+
+def _prepare(
+    catalogue: Catalogue,
+    sources: Sequence[SourceSettings],
+    report: SyncReport,
+    options: SyncOptions,
+) -> None:
+    try:
+        if catalogue.info().upgrading:
+            catalogue.upgrade(lambda done, total: options.on_progress("upgrade", done, total))
+        catalogue.set_sources([INBOX, *by_name(sources)])
+    except CatalogueDamaged:
+        raise
+    except EtiketError as error:
+        report.problems.append(str(error))
+
+
+def _retry(asking: Round, retry: str, report: SyncReport, options: SyncOptions) -> None:
+    try:
+        with contextlib.closing(Misses(asking.catalogue.file.path.parent)) as misses:
+            report.found = misses.remove_known(asking.catalogue.find)
+            due = [miss for miss in misses.list() if retry == "all" or (retry and not miss.asked)]
+            report.found += retry_misses(asking, misses, due, options.on_progress)
+    except (EtiketError, sqlite3.Error) as error:
+        report.problems.append(f"The misses were not retried: {error}")
+
+
+def _refresh(
+    asking: Round, sources: Sequence[SourceSettings], report: SyncReport, options: SyncOptions
+) -> None:
+    days = 0 if options.full else options.refresh_days
+    try:
+        report.refreshed = refresh(asking, days, options.refresh_limit, options.on_progress)
+        if report.refreshed.kept_up and asking.catalogue.info().records:
+            note_lookups_current(asking.catalogue, sources)
+    except (EtiketError, sqlite3.Error) as error:
+        report.problems.append(f"The looked-up books were not refreshed: {error}")
 
 
 def _run_feed(
@@ -126,10 +176,18 @@ def _run_feed(
         failure, unfinished = [explain(error, source)], not isinstance(error, LastingError)
     problems = [*(safe_text(problem, source) for problem in feed.problems), *failure]
     # An idle inbox has no status, or keeps that of the last stick.
-    if name != INBOX or problems or feed.counts.read or feed.dropped:
+    if name != INBOX or problems or feed.counts.read or feed.dropped or feed.corrections:
         held = catalogue.unseen(name)[1] if feed.counts.read or feed.dropped else None
         note_attempt(catalogue.file.path.parent, name, problems[-1] if problems else "", held)
     waiting = [safe_text(file, source) for file in feed.waiting_files]
+    unfinished = unfinished or bool(waiting)
     return FeedReport(
-        name, feed.counts, feed.dropped, waiting, problems, unfinished or bool(waiting)
+        name,
+        feed.counts,
+        feed.dropped,
+        waiting,
+        problems,
+        unfinished,
+        feed.doubted,
+        feed.corrections,
     )

@@ -3,13 +3,19 @@
 import contextlib
 import os
 import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from kiosk.catalogue.sources.child import reply, requests
+
+if TYPE_CHECKING:
+    from kiosk.catalogue.sources.feed import CorrectionsMerger
 
 LOWEST_PRIORITY = 19
 
 
-def main() -> None:
+def main(merger_for: "Callable[[Path], CorrectionsMerger] | None" = None) -> None:
     with contextlib.suppress(OSError):
         os.nice(LOWEST_PRIORITY)
     lines = requests()
@@ -17,8 +23,6 @@ def main() -> None:
     threading.Thread(target=next, args=(lines,), daemon=True).start()
 
     # Imported only now, so that this too is done at low priority.
-    from pathlib import Path
-
     from kiosk.catalogue.settings import SourceSettings
     from kiosk.catalogue.sources.feed import SyncOptions
     from kiosk.catalogue.sources.sync import sync, sync_lock
@@ -26,9 +30,12 @@ def main() -> None:
 
     data_dir = Path(request["data_dir"])
     sources = [SourceSettings(**source) for source in request["sources"]]
+    options = SyncOptions(
+        **request.get("refresh", {}), corrections=merger_for(data_dir) if merger_for else None
+    )
     try:
         with sync_lock(data_dir):
-            report = sync(data_dir, sources, SyncOptions(), request["feeds"], request["retry"])
+            report = sync(data_dir, sources, options, request["feeds"], request["retry"])
     except (EtiketError, OSError) as error:
         reply({"problems": [str(error)], "unfinished": request["feeds"], "found": []})
     else:

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import ssl
 import time
+import zlib
 from collections.abc import Iterator, Mapping
 from email.utils import parsedate_to_datetime
 from functools import cache
@@ -11,7 +12,14 @@ from functools import cache
 import httpx2
 
 from kiosk.catalogue.settings import SourceSettings
-from kiosk.catalogue.sources.problems import CutOff, LastingError, SourceError
+from kiosk.catalogue.sources.problems import (
+    Busy,
+    CutOff,
+    LastingError,
+    LoginRefused,
+    SourceError,
+    Unreachable,
+)
 
 MAX_REPLY_SECONDS = 600
 MAX_REDIRECTS = 5
@@ -19,8 +27,10 @@ MAX_RETRY_AFTER_SECONDS = 300
 BUSY_TRIES = 5
 SILENCE_SECONDS = 60
 
-_LOGIN_REMEDY = "Check the source's username and password, or its key."
-_REMEDIES = {401: _LOGIN_REMEDY, 403: _LOGIN_REMEDY}
+# For a server that says "too many requests", and not for how long.
+BUSY_SECONDS = 30
+
+_PIECE_BYTES = 2**20
 
 # Its routine lines hold whole URLs, keys included.
 logging.getLogger("httpx2").setLevel(logging.WARNING)
@@ -34,7 +44,7 @@ class Web:
         self._patient = patient
         self._client = httpx2.Client(
             auth=(source.username, source.password) if source.username else None,
-            headers={"User-Agent": "Etiket"},
+            headers={"User-Agent": "Etiket", "Accept-Encoding": "gzip"},
             timeout=SILENCE_SECONDS,
             verify=trusted_certificates(),
         )
@@ -84,14 +94,14 @@ class Web:
 
     def _explain(self, error: Exception) -> SourceError:
         if isinstance(error, httpx2.TimeoutException):
-            return SourceError(f"{self._host} does not answer. Check the network and the url.")
+            return Unreachable(f"{self._host} does not answer. Check the network and the url.")
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
             return SourceError(
                 f"The certificate of {self._host} is not trusted. Check this computer's date, "
                 "or add the certificate's issuer to the system's trusted ones."
             )
         if isinstance(error, httpx2.ConnectError):
-            return SourceError(
+            return Unreachable(
                 f"Cannot reach {self._host}: {error}. Check the network and the url."
             )
         if isinstance(error, httpx2.NetworkError | httpx2.RemoteProtocolError):
@@ -124,10 +134,14 @@ def _retry_after(response: httpx2.Response) -> float | None:
 
 def check_status(response: httpx2.Response) -> None:
     code = response.status_code
-    if code != httpx2.codes.OK:
-        usual = "Try again later." if code >= 500 or code == 429 else "Check the url."
-        status = f"{code} {httpx2.codes.get_reason_phrase(code)}".strip()
-        raise SourceError(f"The server answers HTTP {status}. {_REMEDIES.get(code, usual)}")
+    if code == httpx2.codes.OK:
+        return
+    status = f"The server answers HTTP {code} {httpx2.codes.get_reason_phrase(code)}".strip()
+    if code in (401, 403):
+        raise LoginRefused(f"{status}. Check the source's username and password, or its key.")
+    if (seconds := _retry_after(response)) is not None or code == 429:
+        raise Busy(f"{status}. Try again later.", BUSY_SECONDS if seconds is None else seconds)
+    raise SourceError(f"{status}. {'Try again later.' if code >= 500 else 'Check the url.'}")
 
 
 def read_body(response: httpx2.Response, max_bytes: int) -> bytes:
@@ -149,10 +163,34 @@ def chunks(response: httpx2.Response, max_bytes: int, max_seconds: float) -> Ite
         raise too_large
     deadline = time.monotonic() + max_seconds
     size = 0
-    for chunk in response.iter_bytes():
+    for chunk in _decoded(response):
         size += len(chunk)
         if size > max_bytes:
             raise too_large
         if time.monotonic() > deadline:
             raise SourceError(f"The server's reply took over {max_seconds} seconds. Try later.")
         yield chunk
+
+
+def _decoded(response: httpx2.Response) -> Iterator[bytes]:
+    """The library takes a compressed body that lacks its end for a whole one."""
+    encoding = response.headers.get("Content-Encoding", "").strip().lower()
+    if encoding not in ("gzip", "x-gzip", "deflate"):
+        yield from response.iter_bytes()
+        return
+    stream = None
+    try:
+        for data in response.iter_raw():
+            while data:
+                if stream is None or stream.eof:
+                    # gzip may come in several members, and deflate with or without its header.
+                    is_bare = encoding == "deflate" and data[0] & 0x0F != zlib.DEFLATED
+                    stream = zlib.decompressobj(-15 if is_bare else 32 + 15)
+                yield stream.decompress(data, _PIECE_BYTES)
+                data = stream.unused_data if stream.eof else stream.unconsumed_tail
+        if stream:
+            yield stream.flush()
+    except zlib.error as error:
+        raise httpx2.DecodingError(str(error)) from error
+    if stream and not stream.eof:
+        raise CutOff

@@ -1,5 +1,7 @@
 """Made-up records, known by their number."""
 
+import gzip
+
 import pymarc
 from stdnum import ean
 
@@ -29,8 +31,21 @@ def book(number, title="Eerste", changed="", stored_isbn="", status="n"):
     return record
 
 
+def with_code(record, kind, code):
+    """The record with an ISMN (kind "2") or an EAN ("3") in place of its ISBN."""
+    record.remove_fields("020")
+    number = [pymarc.Subfield("a", code)]
+    record.add_ordered_field(pymarc.Field("024", pymarc.Indicators(kind, " "), number))
+    return record
+
+
 def marc(numbers, title="Eerste", **more):
     return b"".join(book(number, title, **more).as_marc() for number in numbers)
+
+
+def sealed(numbers, title="Eerste"):
+    """An export that shows it when it is cut."""
+    return gzip.compress(marc(numbers, title), mtime=0)
 
 
 def titles(data_dir, numbers=range(1, 120)):

@@ -1,8 +1,9 @@
 import json
+from types import SimpleNamespace
 
 import pytest
 
-from kiosk.catalogue.sources import oai
+from kiosk.catalogue.sources import asking, oai, rounds
 from tests.catalogue.sources.servers import WebServer
 
 
@@ -10,6 +11,18 @@ from tests.catalogue.sources.servers import WebServer
 def no_proxy_and_no_pauses(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.setattr(oai, "PAGE_RETRY_SECONDS", 0)
+    # These limits are for a station. On a busy machine a test would run into them.
+    monkeypatch.setattr("kiosk.station.resolver.LOOK_UP_SECONDS", 120)
+    monkeypatch.setattr(asking, "ANSWER_SECONDS", 120)
+
+
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    """The seconds that were waited between look-ups, on a clock that nothing else moves."""
+    waited = []
+    clock = SimpleNamespace(monotonic=lambda: sum(waited), sleep=waited.append)
+    monkeypatch.setattr(rounds, "time", clock)
+    return waited
 
 
 @pytest.fixture
@@ -44,3 +57,14 @@ def sync(etiket):
         return json.loads(result.stdout)["sources"][-1]
 
     return run
+
+
+@pytest.fixture
+def label(etiket):
+    """The signature that a code gets, or else the status of its look-up."""
+
+    def look_up(code):
+        found = json.loads(etiket("lookup", code, "--json").stdout)
+        return found["fields"]["f"] if found["status"] == "ready" else found["status"]
+
+    return look_up

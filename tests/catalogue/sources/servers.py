@@ -130,6 +130,33 @@ class Repository:
         return chosen[cursor : cursor + int(batch_size)]
 
 
+class Catalogus:
+    """Answers as the Catalogus API's description says, from `records` and `barcodes`.
+
+    An index finds only the form that is stored.
+    """
+
+    def __init__(self, records=(), barcodes=None):
+        self.records, self.barcodes = list(records), barcodes or {}
+
+    def __call__(self, request):
+        if request.query.get("authorization") != "sleutel":
+            error = "<code>UnAuthorized</code><reason>Missing authorization</reason>"
+            return Reply(f"<aquabrowser><error>{error}</error></aquabrowser>".encode(), 401)
+        index, _, value = request.query["q"].partition(":")
+        if index in ("barcode", "special"):
+            number = self.barcodes.get(value) or request.query.get("id", "").rpartition("|")[2]
+            return api_reply([r for r in self.records if r["001"].data == str(number)])
+        tag, kind = {"isbn": ("020", " "), "ismn": ("024", "2"), "ean": ("024", "3")}[index]
+        return api_reply(
+            [
+                record
+                for record in self.records
+                if any(f.indicator1 == kind and f["a"] == value for f in record.get_fields(tag))
+            ]
+        )
+
+
 def api_reply(records, pages=1):
     """A page of search results as the Catalogus API writes it."""
     results = [{"marc21": record.as_dict()} for record in records]

@@ -11,7 +11,7 @@ import pytest
 
 from kiosk.catalogue.sources import download
 from kiosk.catalogue.sources import web as web_client
-from tests.catalogue.sources.books import held, marc, titles
+from tests.catalogue.sources.books import held, marc, sealed, titles
 from tests.catalogue.sources.servers import Reply, WebServer, closed_port
 from tests.support import need
 
@@ -56,7 +56,7 @@ def test_etag_saves_the_download(server, sync, data_dir):
     assert sync()["stored"] == 20
     assert sync()["read"] == 0
     assert server.requests[-1].headers["If-None-Match"] == '"1"'
-    serve('"2"', marc(range(2, 21), "Tweede"))
+    serve('"2"', sealed(range(2, 21), "Tweede"))
     assert sync()["dropped"] == 1
     assert titles(data_dir) == dict.fromkeys(range(2, 21), "Tweede")
     assert not (data_dir / download.DOWNLOAD_FILE).exists()
@@ -103,7 +103,7 @@ def test_a_bad_reply_loses_nothing(server, sync, data_dir, reply, problem):
     server.answer = lambda request: reply
     sync(problem=problem)
     assert len(held(data_dir)) == 20
-    server.answer = lambda request: marc(range(2, 22))
+    server.answer = lambda request: sealed(range(2, 22))
     sync()
     assert held(data_dir) == [*range(2, 22)]
 

@@ -11,7 +11,7 @@ from kiosk.catalogue.sources import folder as folder_feed
 from kiosk.catalogue.sources.file_order import arrange
 from kiosk.catalogue.sources.status import source_status
 from kiosk.catalogue.store import Catalogue
-from tests.catalogue.sources.books import field, held, isbn, marc, titles
+from tests.catalogue.sources.books import field, held, isbn, marc, sealed, titles
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ def test_a_full_load_drops_only_its_own_records(folder, sync, data_dir, etiket, 
     (folder / "full.mrc").write_bytes(marc(range(1, 21)))
     (folder / "update-20260105.mrc").write_bytes(marc([30]))
     sync()
-    (folder / "full.mrc").write_bytes(marc(range(4, 21)))
+    (folder / "full.mrc").write_bytes(sealed(range(4, 21)))
     assert sync()["dropped"] == 3
     assert held(data_dir) == [*range(4, 21), 30, 99]
 
@@ -93,9 +93,9 @@ def test_undated_changes_follow_a_new_export_only_if_they_are_newer(
 def test_parts_of_one_export_are_one_load(folder, sync, data_dir):
     (folder / "full-20260101-1.mrc").write_bytes(marc(range(1, 21)))
     sync()
-    (folder / "full-20260201-1.mrc").write_bytes(marc(range(2, 11)))
+    (folder / "full-20260201-1.mrc").write_bytes(sealed(range(2, 11)))
     sync(problem="lacks 11 of this source's 20")
-    (folder / "full-20260201-2.mrc").write_bytes(marc(range(11, 21)))
+    (folder / "full-20260201-2.mrc").write_bytes(sealed(range(11, 21)))
     assert sync()["dropped"] == 1
     assert held(data_dir) == [*range(2, 21)]
 

@@ -13,7 +13,7 @@ from contextlib import closing
 from datetime import timedelta
 
 from kiosk.catalogue.store import Catalogue
-from tests.catalogue.sources.books import isbn, marc
+from tests.catalogue.sources.books import isbn, marc, sealed
 from tests.catalogue.sources.servers import Reply, Repository
 
 KILLS = 100 if os.environ.get("ETIKET_TEST_EVERYTHING") else 5
@@ -63,12 +63,12 @@ def test_no_kill_changes_the_outcome(web, add_source, sync, config, data_dir, tm
     sync()
     before = content(data_dir)
 
-    (folder / "full-20260201-1.mrc").write_bytes(marc(range(100, 4300), "Tweede"))
-    (folder / "full-20260201-2.mrc").write_bytes(marc(range(4300, 5200), "Tweede"))
+    (folder / "full-20260201-1.mrc").write_bytes(sealed(range(100, 4300), "Tweede"))
+    (folder / "full-20260201-2.mrc").write_bytes(sealed(range(4300, 5200), "Tweede"))
     (folder / "new-20260202.mrc").write_bytes(marc(range(5100, 5400), "Derde"))
     (folder / "weg-20260202.txt").write_text("200\n201\n5300\n")
     (folder / "new-20260203.mrc").write_bytes(marc([200], "Terug"))
-    (inbox / "full-20260201.mrc").write_bytes(marc(range(40_010, 40_110), "Tweede"))
+    (inbox / "full-20260201.mrc").write_bytes(sealed(range(40_010, 40_110), "Tweede"))
     download = Reply(gzip.compress(marc(range(10_050, 11_100), "Tweede")))
     changes.put(range(20_020, 20_100), "Tweede")
     changes.delete(range(20_000, 20_100, 10))

@@ -14,6 +14,7 @@ from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlencode
 
+import pymarc
 import pytest
 from stdnum import isbn as isbn_forms
 
@@ -23,7 +24,7 @@ from kiosk.catalogue.sources import asking, lookups, z3950
 from kiosk.catalogue.sources.lookups import has_lookups, look_up
 from kiosk.catalogue.sources.status import source_status
 from kiosk.catalogue.store import Catalogue
-from tests.catalogue.sources.books import book, field, held, isbn, titles
+from tests.catalogue.sources.books import book, field, held, isbn, titles, with_code
 from tests.catalogue.sources.servers import Reply, api_reply, closed_port
 from tests.catalogue.sources.zebra import zebra
 from tests.support import reference_data, wait_for
@@ -260,3 +261,54 @@ def test_sync_retries_the_misses(web, add_source, etiket, data_dir):
         assert json.loads(etiket("sync", "--json").stdout)["found"] == [isbn(2)]
         assert [miss.asked for miss in misses.list()] == [1] * 5
     assert held(data_dir) == [2]
+
+
+@pytest.mark.parametrize("ean_index", ["Identifier-standard", "ISBN"])
+def test_zebra_is_asked_for_other_numbers(tmp_path, ean_index):
+    codes = ["5413660857412", "9790230671187", "9791090636071"]
+    records = [
+        with_code(book(1), "3", codes[0]),
+        with_code(book(2), "2", "M-2306-7118-7"),
+        book(3, stored_isbn="979-10-90636-07-1"),
+    ]
+    with zebra(tmp_path, records, ean_index=ean_index) as port:
+        for kind in KINDS:
+            found = [asking.search(source(kind, port), code) for code in codes]
+            assert [record["001"].data for hits in found for record in hits] == ["1", "2", "3"]
+
+
+def test_z3950_keeps_good_records_beside_a_diagnostic(tmp_path, monkeypatch):
+    too_large = book(2, stored_isbn=isbn(1))
+    too_large.add_field(*[field("500", a="x" * 900)] * 9)
+    monkeypatch.setattr(z3950, "MAX_REPLY_BYTES", 4000)
+    with zebra(tmp_path, [book(1), too_large, book(3, stored_isbn=isbn(1))]) as port:
+        hits = asking.search(source("z3950", port), isbn(1))
+    assert sorted(record["001"].data for record in hits) == ["1", "3"]
+    assert hits.trouble
+
+
+def sru_page(total, *hits):
+    records = "".join(f"<record><recordData>{hit}</recordData></record>" for hit in hits)
+    count = f"<numberOfRecords>{total}</numberOfRecords>"
+    content = f"{count}<records>{records}</records>"
+    return f"<searchRetrieveResponse>{content}</searchRetrieveResponse>".encode()
+
+
+def test_sru_pages_go_by_hits(web):
+    def edition(number):
+        return pymarc.record_to_xml(book(number, stored_isbn=isbn(1)), namespace=True).decode()
+
+    holding = "<record><leader>00000nx  a2200000   4500</leader></record>"
+    missing = "<diagnostic><uri>info:srw/diagnostic/1/64</uri></diagnostic>"
+    hits = [f"<collection>{edition(1)}{holding * 3}</collection>", missing, edition(2), edition(3)]
+    web.answer = lambda request: sru_page(4, hits[int(request.query["startRecord"]) - 1])
+    found = asking.search(source("sru", web.server_port), isbn(1))
+    assert [record["001"].data for record in found] == ["1", "2", "3"]
+
+
+def test_a_partial_answer_drops_no_edition(web, catalogue):
+    editions = [pymarc.record_to_xml(book(n, stored_isbn=isbn(1))).decode() for n in (1, 2)]
+    for second in (editions[1], "<diagnostic><uri>info:srw/diagnostic/1/64</uri></diagnostic>"):
+        web.answer = lambda request, second=second: sru_page(2, editions[0], second)
+        assert asking.ask(catalogue, {"sru": source("sru", web.server_port)}, isbn(1)).found
+        assert len(catalogue.find(isbn(1))) == 2

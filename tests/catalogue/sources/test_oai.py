@@ -218,10 +218,7 @@ def test_identifiers_that_are_not_record_numbers_delete_no_other_book(repository
     repository.identifier = lambda number: f"oai:koha.example:{number + 1}"
     sync()
     repository.delete([3])
-    sync()
-    assert held(data_dir) == ALL
-    repository.now += timedelta(days=31)
-    assert sync()["dropped"] == 1
+    assert sync()["deleted"] == 1
     assert held(data_dir) == [1, 2, *range(4, 36)]
 
 

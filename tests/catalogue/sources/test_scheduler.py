@@ -8,12 +8,15 @@ from pathlib import Path
 
 import pytest
 
+from kiosk.catalogue import answers
+from kiosk.catalogue.importing import Origin
 from kiosk.catalogue.misses import Misses
 from kiosk.catalogue.settings import SourceSettings, SyncSettings
 from kiosk.catalogue.sources import scheduler, timer
 from kiosk.catalogue.sources.scheduler import SyncFinished, SyncScheduler, SyncStarted
 from kiosk.catalogue.sources.sync import sync_lock
-from tests.catalogue.sources.books import book, held, isbn, marc
+from kiosk.catalogue.store import Catalogue
+from tests.catalogue.sources.books import book, held, isbn, marc, titles
 from tests.catalogue.sources.servers import Reply, api_reply
 from tests.support import wait_for
 
@@ -151,7 +154,9 @@ def test_the_child_ends_when_its_parent_goes(station, web):
 
 def test_misses_are_retried_quietly_until_the_network_returns(station, web, data_dir):
     web.answer = lambda request: Reply(status=502)
-    station.start(SourceSettings("catalogus", url=web.url, key="sleutel"))
+    station.start(
+        SourceSettings("catalogus", url=web.url, key="sleutel", lookups_per_minute=60_000)
+    )
     assert station.stays_idle()
     with closing(Misses(data_dir)) as misses:
         misses.add(isbn(1))
@@ -161,6 +166,8 @@ def test_misses_are_retried_quietly_until_the_network_returns(station, web, data
         web.answer = lambda request: api_reply([book(1)])
         assert station.next_sync().found == (isbn(1),)
         assert [miss.code for miss in misses.list()] == [isbn(2)]
+        # The network may have returned halfway through that round.
+        wait_for(lambda: not misses.any_unasked())
     assert station.stays_idle()
 
 
@@ -188,3 +195,25 @@ def test_back_off_doubles_up_to_the_interval(monkeypatch):
             now += 1
         waits.append(now - began)
     assert waits == [60, 120, 240, 300, 300, 300, 60]
+
+
+def test_the_child_merges_corrections(station, data_dir, etiket, tmp_path):
+    other = ("--data-dir", tmp_path / "other", "correct")
+    etiket(*other, "author", "Vance, Jack", "JACK")
+    (data_dir / "inbox").mkdir(parents=True)
+    (data_dir / "inbox/corrections.csv").write_bytes(etiket(*other, "export").stdout_bytes)
+    station.start()
+    assert station.next_sync().ok
+    assert "JACK" in etiket("correct", "export").stdout
+    assert station.stays_idle()
+
+
+def test_old_look_ups_are_refreshed_quietly(station, web, data_dir, monkeypatch):
+    source = SourceSettings("catalogus", name="api", url=web.url, key="sleutel")
+    with Catalogue(data_dir) as catalogue, monkeypatch.context() as patch:
+        patch.setattr(answers.time, "time", lambda: 1e9)
+        answers.keep_answer(catalogue, Origin("api"), isbn(1), [book(1)])
+    web.answer = lambda request: api_reply([book(1, "Tweede")])
+    station.start(source)
+    wait_for(lambda: titles(data_dir, [1]) == {1: "Tweede"})
+    assert station.stays_idle()

@@ -30,6 +30,7 @@ storeData: 1
 QUERY_MAP = """\
 set.bath = http://zing.z3950.org/cql/bath/2.0/
 index.bath.isbn = 1=7
+index.bath.standardIdentifier = 1=1007
 relation.eq = 2=3
 position.any = 3=3
 structure.* = 4=1
@@ -54,7 +55,7 @@ SERVER = """\
 
 
 @contextlib.contextmanager
-def zebra(folder, records, login=""):
+def zebra(folder, records, login="", ean_index="Identifier-standard"):
     """Serves the records as database "vlacc", and yields the port. `login` is "user:password"."""
     indexer, server = need("zebraidx"), need("zebrasrv")
     config = CONFIG.format(modules=next(Path("/usr/lib").glob("*/idzebra-2.0/modules")))
@@ -62,7 +63,7 @@ def zebra(folder, records, login=""):
         (folder / "users").write_text(f"{login}\n")
         config += f"passwd: users\nperm.{login.partition(':')[0]}: r\n"
     (folder / "zebra.cfg").write_text(config)
-    (folder / "marc21.abs").write_text(PROFILE)
+    (folder / "marc21.abs").write_text(f"{PROFILE}melm 024$a {ean_index}\n")
     (folder / "query.properties").write_text(QUERY_MAP)
     (folder / "records.mrc").write_bytes(b"".join(record.as_marc() for record in records))
     index = [indexer, "-d", "vlacc", "update", "records.mrc"]
