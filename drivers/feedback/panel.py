@@ -125,9 +125,14 @@ class Panel:
                 yield f"lights of {node.title}", partial(self._evdev, node, speaker=False)
 
     def _lends_lights(self, node: Node) -> bool:
-        if node.is_scanner or not node.writes_numbers or node.leds.isdisjoint(_lights(node)):
+        if node.is_scanner or not node.writes_numbers or node.leds.isdisjoint(self._lights(node)):
             return False
         return not (node.may_be_keyboard and self._inputs.has_desktop())
+
+    def _lights(self, node: Node) -> dict[int, str]:
+        """One keyboard can have several nodes, with the letters on another than the lights."""
+        letters = any(each.has_letters for each in self._inputs.nodes() if each.port == node.port)
+        return LETTER_KEYBOARD_LIGHTS if letters else KEYBOARD_LIGHTS
 
     def _evdev(self, node: Node, speaker: bool) -> Output:
         # evdev would quietly open it for reading only.
@@ -136,12 +141,8 @@ class Panel:
         device = self._inputs.open(node)
         if speaker:
             return Speaker(device, keys.SND_TONE in node.sounds)
-        return KeyboardLights(device, _lights(node))
+        return KeyboardLights(device, self._lights(node))
 
     def _terminal(self) -> Iterator[Candidate]:
         if self._settings.terminal and os.isatty(_STDERR):
             yield "terminal", partial(Terminal, _STDERR, bell=self._settings.sound)
-
-
-def _lights(node: Node) -> dict[int, str]:
-    return LETTER_KEYBOARD_LIGHTS if node.has_letters else KEYBOARD_LIGHTS

@@ -44,7 +44,8 @@ PATTERNS: dict[Signal, Pattern] = {
     Signal.STICK_DONE: Pattern(
         "green", (SHORT, SHORT_THEN_GAP) * 3, (784, 784, 1047, 1047, 1568, 1568)
     ),
-    Signal.LATER: Pattern("both", (LONG, SHORT, LONG), (1568, 1047, 1568)),
+    # A rattle down the scale: no other signal starts or ends like it, so none can pass for it.
+    Signal.LATER: Pattern("both", (SHORT,) * 7, (1568, 1397, 1319, 1175, 1047, 988, 784)),
 }
 # A table of its own, because Signal.FAULT and Rest.FAULT are equal as strings.
 REST_PATTERNS: dict[Rest, Pattern] = {

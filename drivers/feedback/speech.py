@@ -5,16 +5,18 @@ import re
 import shutil
 import signal
 import subprocess
+import tempfile
 import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 from drivers.feedback.settings import FeedbackSettings
 
 ESPEAK = ("espeak-ng", "-v", "{language}", "-s", "145", "-b", "1", "--stdin")
-SOUND_DEVICES = Path("/dev/snd")
+SOUND_DEVICES, SOUND_CARDS = Path("/dev/snd"), Path("/proc/asound")
 # A pipe takes this much at once, so a program that reads nothing holds nobody up.
 MAX_CHARACTERS = 1000
 LONGEST_SECONDS = 90.0
@@ -106,12 +108,11 @@ class Voice:
             if not self._interrupted(LEAD_IN_SECONDS) and (command := self.status().command):
                 arguments = [each.replace("{language}", self._language) for each in command]
                 try:
-                    status = self._speak(arguments, text)
+                    with tempfile.TemporaryFile() as errors:
+                        if (status := self._speak(arguments, text, errors)) is not None:
+                            self._failure = _failure(command[0], status, errors)
                 except OSError as error:
                     self._failure = f"Cannot run {command[0]}: {error.strerror}."
-                else:
-                    failure = f"{command[0]} ended with status {status}. Try it by hand."
-                    self._failure = failure if status else ""
 
     def _take(self) -> str:
         """The next sentence, or "" at the stop."""
@@ -129,13 +130,14 @@ class Voice:
         with self._changed:
             return self._changed.wait_for(lambda: self._stopping or self._next is not None, seconds)
 
-    def _speak(self, arguments: list[str], text: str) -> int | None:
+    def _speak(self, arguments: list[str], text: str, errors: IO[bytes]) -> int | None:
         """The program's exit status, or None if it was broken off."""
         child = subprocess.Popen(
             arguments,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
+            stderr=errors,
+            env=_environment(),
             process_group=0,  # A script's own children must fall silent with it.
         )
         assert child.stdin
@@ -150,3 +152,23 @@ class Voice:
                 child.wait()
                 return None
         return child.returncode
+
+
+def _environment() -> dict[str, str]:
+    """On a Raspberry Pi the first card is the screen's, so a USB loudspeaker is preferred."""
+    usb = sorted(
+        card.name.removeprefix("card")
+        for card in SOUND_CARDS.glob("card[0-9]*")
+        if (card / "usbid").exists() and any(card.glob("pcm*p"))
+    )
+    return {"ALSA_CARD": usb[0], **os.environ} if usb else dict(os.environ)
+
+
+def _failure(program: str, status: int, errors: IO[bytes]) -> str:
+    """espeak-ng ends with 0 also when it cannot open the sound card, and only writes an error."""
+    errors.seek(0)
+    lines = errors.read(10_000).decode(errors="replace").splitlines()
+    said = next((speakable(line) for line in lines if line.startswith("error:")), "")
+    if not (status or said):
+        return ""
+    return f"{program} failed: {said or f'status {status}'}. Check the loudspeaker."

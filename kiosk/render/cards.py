@@ -3,29 +3,33 @@
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import cycle
 
 from PIL import Image, ImageDraw
 
 from kiosk.render.fitting import BOLD, REGULAR
-from kiosk.render.pieces import Area, Barcode, Piece, Text, dots
+from kiosk.render.pieces import Area, Barcode, Glyph, Piece, Text, dots
 from kiosk.render.printable import Style
 
 _DPI = 300
 # In mm, with heights above the foot of the page. Printers cannot reach the margins.
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 210, 297, 14, 196, 284, 13
-_HEADING, _CARD_HEIGHT, _LEGEND_HEIGHT = 11, 27, 15
-# Three to a row leaves over 25 mm between barcodes, so a scan line does not catch a neighbour.
-_COLUMNS, _GUTTER, _BARS_WIDTH = 3, 4, 43
-_RHYTHM_LEFT = 136
+_HEADING, _CARD_HEIGHT, _LEGEND_HEIGHT = 11, 41, 15
+# An imager sees a patch, not a line: barcodes are 50 mm apart sideways, and over 30 downwards.
+_COLUMNS, _GUTTER, _BARS_WIDTH = 2, 8, 43
+_RHYTHM_LEFT = 143
+# As in the guide: a dot for a short pulse and a dash for a long one.
+_DOT, _DASH, _DASH_THICKNESS, _SPACE = 3, 7.5, 1.5, 2
+_SHORT_SECONDS, _PAUSE_SECONDS = 0.2, 0.3
 
 
 @dataclass(frozen=True)
 class Card:
-    """A barcode, and the words above it."""
+    """A barcode, and the words above it. `icon` names a Material Design icon."""
 
     code: str
     caption: str
+    icon: str = ""
+    use: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class LegendRow:
     meaning: str
     rhythm: Sequence[tuple[float, float]]
     repeats: bool = False
+    icon: str = ""
 
     @property
     def seconds(self) -> float:
@@ -61,11 +66,10 @@ def cards_pdf(
             top = pages.next_row(_CARD_HEIGHT, group.title, first=start == 0)
             for column, card in enumerate(group.cards[start : start + _COLUMNS]):
                 _draw_card(pages, card, top, column)
-    longest = max((row.seconds * (2 if row.repeats else 1) for row in legend), default=0)
     pages.keep_together(_HEADING + len(legend) * _LEGEND_HEIGHT if legend else 0)
     for number, row in enumerate(legend):
         top = pages.next_row(_LEGEND_HEIGHT, legend_title, first=number == 0)
-        _draw_legend_row(pages, row, top, longest)
+        _draw_legend_row(pages, row, top)
     return pages.finish()
 
 
@@ -102,6 +106,12 @@ class _Pages:
     def fill(self, area: Area) -> None:
         self._image.paste(0, area.box(self._image.height, _DPI))
 
+    def mark(self, left: float, middle: float, width: float, height: float) -> None:
+        """A dot or a dash, with round ends."""
+        area = Area(middle + height / 2, middle - height / 2, left, left + width)
+        box = area.box(self._image.height, _DPI)
+        ImageDraw.Draw(self._image).rounded_rectangle(box, dots(height / 2, _DPI), fill=0)
+
     def outline(self, area: Area) -> None:
         box = area.box(self._image.height, _DPI)
         ImageDraw.Draw(self._image).rounded_rectangle(box, dots(2, _DPI), outline=0, width=2)
@@ -130,32 +140,42 @@ def _draw_card(pages: _Pages, card: Card, top: float, column: int) -> None:
     pitch = (_RIGHT - _LEFT + _GUTTER) / _COLUMNS
     left = _LEFT + column * pitch
     right = left + pitch - _GUTTER
-    middle = (left + right) / 2
-    pages.outline(Area(top, top - _CARD_HEIGHT + 3, left, right))
-    caption = Area(top - 1.2, top - 9.6, left + 2, right - 2)
-    pages.put(Text("caption", caption, 4.6, BOLD, floor=0.9), card.caption)
-    bars = Area(top - 10.4, top - 19.8, middle - _BARS_WIDTH / 2, middle + _BARS_WIDTH / 2)
+    pages.outline(Area(top, top - _CARD_HEIGHT + 4, left, right))
+    if card.icon:
+        pages.put(Glyph("icon", Area(top - 9, top - 27, left + 4, left + 22)), card.icon)
+    left += 24
+    middle = (left + right - 2) / 2
+    caption = Area(top - 1.5, top - 11.5, left, right - 2)
+    pages.put(Text("caption", caption, 6.2, BOLD, floor=0.8), card.caption)
+    if card.use:
+        use = caption._replace(top=top - 11.5, bottom=top - 16.5)
+        pages.put(Text("use", use, 3.2, REGULAR, floor=0.9), card.use)
+    bars = Area(top - 21, top - 31, middle - _BARS_WIDTH / 2, middle + _BARS_WIDTH / 2)
     pages.put(Barcode("code", bars), card.code)
-    pages.put(
-        Text("code", bars._replace(top=top - 20.2, bottom=top - 23.4), 2.5, REGULAR), card.code
-    )
+    digits = bars._replace(top=top - 31.6, bottom=top - 35)
+    pages.put(Text("code", digits, 2.5, REGULAR), card.code)
 
 
-def _draw_legend_row(pages: _Pages, row: LegendRow, top: float, longest: float) -> None:
-    area = Area(top - 1, top - _LEGEND_HEIGHT + 1, _LEFT, _LEFT + 33)
+def _draw_legend_row(pages: _Pages, row: LegendRow, top: float) -> None:
+    middle = top - _LEGEND_HEIGHT / 2
+    if row.icon:
+        pages.put(Glyph("icon", Area(middle + 4, middle - 4, _LEFT, _LEFT + 8)), row.icon)
+    area = Area(top - 1, top - _LEGEND_HEIGHT + 1, _LEFT + 11, _LEFT + 42)
     name = Text("name", area, 4, BOLD, "left", floor=None)
     pages.put(name, row.name)
     area = area._replace(left=area.right + 3, right=_RHYTHM_LEFT - 5)
     pages.put(replace(name, area=area, size=3.7, weight=REGULAR), row.meaning)
     pages.fill(Area(top, top - 0.15, _LEFT, _RIGHT))
 
-    # All rhythms share one scale, so that a long beep looks long.
-    base = top - _LEGEND_HEIGHT / 2 - 2
-    pages.fill(Area(base, base - 0.25, _RHYTHM_LEFT, _RIGHT))
-    left, scale = float(_RHYTHM_LEFT), (_RIGHT - _RHYTHM_LEFT) / (longest or 1)
-    for on, off in cycle(row.rhythm) if row.repeats and row.seconds else row.rhythm:
-        if left >= _RIGHT:
+    left, end = float(_RHYTHM_LEFT), _RIGHT - (6 if row.repeats else 0)
+    pulses = [(on, off) for on, off in row.rhythm if on]
+    for on, off in pulses * (20 if row.repeats else 1):
+        short = on < _SHORT_SECONDS
+        width = _DOT if short else _DASH * max(0.6, on / 0.4) ** 0.5
+        width = width if off or not row.repeats else end - left  # A steady light.
+        if width <= 0 or left + width > end:
             break
-        if on:
-            pages.fill(Area(base + 4, base, left, min(left + max(on * scale, 0.3), _RIGHT)))
-        left += (on + off) * scale
+        pages.mark(left, middle, width, _DOT if short else _DASH_THICKNESS)
+        left += width + _SPACE + (3 + 3 * off if off > _PAUSE_SECONDS else 0)
+    if row.repeats and pulses:
+        pages.put(Glyph("again", Area(middle + 2, middle - 2, _RIGHT - 4, _RIGHT)), "repeat")

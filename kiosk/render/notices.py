@@ -1,6 +1,8 @@
 """Slips for the operator. They are read in the hand, along their length, in the largest type."""
 
+import re
 from dataclasses import dataclass
+from itertools import product
 
 from PIL import Image, ImageDraw
 
@@ -16,25 +18,34 @@ from kiosk.standard.label import Size
 # Ems in mm. There are few, because each costs a font in memory.
 _SIZES = (6.2, 5.2, 4.2, 3.6, 3.2, 2.8, 2.5, SMALLEST_TEXT)
 _LINE_HEIGHT, _PARAGRAPH_GAP = 1.2, 0.16  # in ems
-_QR_QUIET_MODULES = 2  # the label's margin gives the rest
+_QR_QUIET_MODULES = 1  # the layout's margins give the rest
+_SENTENCE_END = re.compile(r"(?<=[a-z]{2}\.) (?=[A-Z])")
 
 
 @dataclass(frozen=True)
 class _Paragraphs(Piece):
-    """Paragraphs under each other, all in the largest size at which they fit."""
+    """Paragraphs under each other, all in the largest size at which they fit.
+
+    Where there is room, each sentence starts a line.
+    """
 
     def ink(self, value: str, width: int, height: int, dpi: float, style: Style) -> Ink:
         paragraphs = [line for line in value.splitlines() if line.strip()]
-        for size in _SIZES:
+        sentences = [
+            sentence
+            for text in paragraphs
+            for sentence in ([text] if text.startswith(BULLET) else _SENTENCE_END.split(text))
+        ]
+        for size, texts in product(_SIZES, (sentences, paragraphs)):
             em = dots(size, dpi)
-            inks = [_paragraph(text, width, 3 * height, em) for text in paragraphs]
+            inks = [_paragraph(text, width, 3 * height, em) for text in texts]
             rows = [max(ink.mask.height + round(_PARAGRAPH_GAP * em), em) for ink in inks]
             # A title is cut only where smaller type would be hard to read.
             whole = size <= 2.8 or not any(ink.shortened for ink in inks)
             if sum(rows) <= height and whole:
                 break
         else:
-            return _paragraph(" ".join(paragraphs), width, height, em)
+            return _paragraph(" ".join(paragraphs).removeprefix(BULLET), width, height, em)
         mask, top = Image.new("1", (width, height)), (height - sum(rows)) // 2
         for ink, row in zip(inks, rows, strict=True):
             mask.paste(255, (0, top), ink.mask)
@@ -78,21 +89,23 @@ _WITH_ICON: dict[Size, tuple[Piece, ...]] = {
     ),
     "2*9": (
         Glyph("icon", Area(87.5, 75.5, 4, 16), turned=True),
-        _heading(Area(73.5, 2, 13.9, 19.1), 4.2),
-        _Paragraphs("text", Area(73.5, 2, 4, 13.9), turned=True),
-        _footer(Area(73.5, 2, 0.8, 4.1), 2.8),
+        _heading(Area(73.5, 36, 14, 19.1), 4.2),
+        _footer(Area(34, 2, 13.9, 19.1), 2.8),
+        _Paragraphs("text", Area(73.5, 2, 1, 14), turned=True),
     ),
 }
 _WITH_QR: dict[Size, tuple[Piece, ...]] = {
     "2*4": (
-        _QrCode("qr", Area(39, 22, 1.5, 18.5), turned=True),
-        _heading(Area(21.5, 1.5, 14.3, 18.9), 3.6),
-        _Paragraphs("text", Area(21.5, 1.5, 1.2, 14.2), turned=True),
+        _QrCode("qr", Area(38.8, 23.1, 3.9, 19.6), turned=True),
+        _heading(Area(22, 1, 14.3, 18.9), 3.6),
+        _Paragraphs("text", Area(22, 1, 4.4, 14.2), turned=True),
+        _footer(Area(38.2, 1, 0.2, 3.7), 3.2),
     ),
     "2*9": (
         _QrCode("qr", Area(88.5, 70.5, 1, 19), turned=True),
-        _heading(Area(69, 2, 13.9, 19.1), 4.2),
-        _Paragraphs("text", Area(69, 2, 1.2, 13.9), turned=True),
+        _heading(Area(69, 2, 12, 19.4), 6.2),
+        _Paragraphs("text", Area(69, 2, 7, 12), turned=True),
+        _footer(Area(69, 2, 0.8, 7), 5.2),
     ),
 }
 

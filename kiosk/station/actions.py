@@ -8,6 +8,8 @@ from kiosk.messages import Message
 from kiosk.station.corrections.store import Correction
 from kiosk.station.printing.order import Order
 
+CommandName = Literal["resume", "discard", "test", "sync", "why", "roll", "profile", "setup"]
+
 
 @dataclass(frozen=True)
 class Print:
@@ -46,11 +48,22 @@ class Remember:
 
 
 @dataclass(frozen=True)
+class Forget:
+    """Undo a `Remember`, and drop the labels with that word that have not printed yet."""
+
+    corrections: tuple[Correction, ...]
+    word: str
+    code: str
+    title: str
+    asks_again: bool
+
+
+@dataclass(frozen=True)
 class Command:
     """A card that acts on something outside the station's own state."""
 
-    name: Literal["resume", "discard", "test", "sync", "why", "roll", "profile"]
+    name: CommandName
     value: str = ""
 
 
-Action = Print | Tell | LookUp | NoteMiss | Remember | Command
+Action = Print | Tell | LookUp | NoteMiss | Remember | Forget | Command

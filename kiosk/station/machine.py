@@ -4,31 +4,31 @@ Times are seconds on any steady clock. One rule keeps labels with their books: w
 have been another book ends the open question and forgets the last label.
 """
 
-import re
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Literal, Protocol
 
 from drivers.feedback.signals import Signal
 from drivers.scanner.events import Scan, ScanLost
 from kiosk.messages import Message
-from kiosk.render.printable import Slip
 from kiosk.settings import DEFAULT_PROFILE, Settings
-from kiosk.standard.by_hand import MAX_TEXT
-from kiosk.standard.label import is_manual
-from kiosk.station.actions import Action, Command, LookUp, NoteMiss, Print, Remember, Tell
-from kiosk.station.cards import Card, is_card_code, read_card, slip_code
+from kiosk.standard.barcode import Code, read_code
+from kiosk.station import answers
+from kiosk.station.actions import Action, Command, Forget, LookUp, NoteMiss, Print, Remember, Tell
+from kiosk.station.answers import MAX_SLIPS, AnswerKind
+from kiosk.station.cards import Card, read_card
+from kiosk.station.copies import Copies
 from kiosk.station.corrections.correcting import for_title
 from kiosk.station.printing.order import Order
 from kiosk.station.printing.orders import order_for
 from kiosk.station.resolution import QUESTIONS, Resolution
-from kiosk.station.resolver import settled
+from kiosk.station.scans import Echoes, is_word
+from kiosk.station.typed_words import TypedWord, TypedWords
 from kiosk.text import one_line
 
-MAX_SLIPS = 12
+__all__ = ["MAX_SLIPS", "Actions", "Question", "Resolve", "Station"]
 
-_YEAR = re.compile(r"[12][0-9]{3}")
 _SHORTEST_BARCODE = 6
 
 Actions = Iterator[Action]
@@ -55,38 +55,37 @@ class Station:
         self.question: Question | None = None
         self._resolve = resolve
         self._now = 0.0
-        self._questions_asked = 0
-        self._last_scan = ("", 0.0)
+        self._questions_asked = self._books_scanned = 0
+        self._echoes, self._copies, self._words = Echoes(), Copies(), TypedWords()
+        self._in_hand: Resolution | None = None
         self._last_label: Print | None = None
-        self._copies, self._copies_until = 1, 0.0
+        self._late_doubts: tuple[Message, ...] = ()
         self._looking_up = ""
-        self._backlog: deque[Scan | ScanLost] = deque()
+        self._backlog: deque[Scan | ScanLost | Literal["price"]] = deque()
 
     @property
     def deadline(self) -> float | None:
         """When `tick` next has something to do."""
-        return self.question.deadline if self.question else None
+        deadlines = (self.question.deadline if self.question else None, self._copies_deadline())
+        return min((each for each in deadlines if each is not None), default=None)
 
     def tick(self, now: float) -> list[Action]:
         return self._at(now, iter(()))
 
     def scanned(self, scan: Scan | ScanLost, now: float) -> list[Action]:
-        # A lost scan has no key, so it is never a repeat, and neither is the scan after it.
-        key = (scan.code or scan.text) if isinstance(scan, Scan) else ""
-        last_key, last_time = self._last_scan
-        self._last_scan = (key, now)
-        if not (key and key == last_key and now - last_time < self.settings.scanner.debounce):
-            self._backlog.append(scan)
+        novelty = self._echoes.judge(scan, now, self.settings.scanner.debounce)
+        if novelty != "echo":
+            self._backlog.append(scan if novelty == "new" else novelty)
         return self._at(now, self._work_off_backlog())
 
     def looked_up(self, now: float) -> list[Action]:
         """The look-up has ended. Scans that came meanwhile waited, to keep labels in order."""
-        code, self._looking_up = self._looking_up, ""
 
         def conclude() -> Actions:
-            yield from self._conclude(self._resolve(code, self.profile))
+            text, self._looking_up = self._looking_up, ""
+            yield from self._conclude(self._resolve(text, self.profile))
 
-        return self._at(now, conclude()) + self._at(now, self._work_off_backlog())
+        return self._at(now, conclude()) + self._guarded(self._work_off_backlog())
 
     def answered(self, number: int, kind: str, value: str, now: float) -> list[Action]:
         """An answer from the page: a "word", a "record", "gap" or "cancel"."""
@@ -97,16 +96,30 @@ class Station:
             elif kind == "cancel":
                 yield from self._card(Card("cancel"))
             else:
-                yield from self._answer(kind, value)
+                yield from self._answer(answers.kind_named(kind), value)
 
         return self._at(now, answer())
+
+    def chose(self, profile: str, now: float) -> list[Action]:
+        """A library was chosen on the page, as if by its card."""
+        return self._at(now, self._card(Card("profile", profile)))
+
+    def not_taken(self, order: Order) -> None:
+        """The journal refused this order, so the next scan of its book gets as many copies."""
+        self._copies = Copies(order.copies, book=order.code)
 
     def _at(self, now: float, step: Actions) -> list[Action]:
         self._now = now
         actions: list[Action] = []
         if self.question and now >= self.question.deadline:
             actions += self._abandon_question()
+        if (deadline := self._copies_deadline()) is not None and now >= deadline:
+            actions.append(Tell(Signal.REFUSED, Message("copies_ended", count=self._copies.count)))
+            self._copies = Copies()
         return actions + self._guarded(step)
+
+    def _copies_deadline(self) -> float | None:
+        return None if self._looking_up or self._copies.count == 1 else self._copies.deadline
 
     def _guarded(self, step: Actions) -> list[Action]:
         actions: list[Action] = []
@@ -114,7 +127,7 @@ class Station:
             for action in step:
                 actions.append(action)
         except Exception as error:  # One bad record or disk must not stop the scans after it.
-            self.question, self._copies = None, 1
+            self.question = None
             actions.append(Tell(Signal.FAULT, Message("failure", detail=error)))
         return actions
 
@@ -122,117 +135,143 @@ class Station:
         while self._backlog and not self._looking_up:
             yield from self._guarded(self._scan(self._backlog.popleft()))
 
-    def _scan(self, scan: Scan | ScanLost) -> Actions:
+    def _scan(self, scan: Scan | ScanLost | Literal["price"]) -> Actions:
+        if isinstance(scan, str):
+            yield from self._doubt_the_price()
+            return
         if isinstance(scan, ScanLost):
             yield from self._next_book()
             yield Tell(Signal.REFUSED, Message("scan_lost"))
-        elif self._asks("needs_input") and _is_word(scan):
+            return
+        code = read_code(scan.barcode)
+        card = read_card(code.value, self.settings.all_profiles) if code.kind == "card" else None
+        if self._asks("needs_input") and is_word(scan):
             yield from self._answer("word", scan.text)
-        elif is_card_code(scan.code):
-            card = read_card(scan.code, self.settings.all_profiles)
-            if card:
-                yield from self._card(card)
-            else:
-                yield Tell(Signal.REFUSED, Message("unknown_card"), scan.code)
-        elif _YEAR.fullmatch(scan.code):
-            yield from self._answer("year", scan.code)
+        elif card and (card.name != "slip" or self.question):
+            yield from self._card(card)
+        elif self.question and code.kind == "year":
+            yield from self._answer("year", code.value)
         elif self.question and scan.by_hand and len(scan.text) < _SHORTEST_BARCODE:
             yield from self._answer("typo", "")
-        elif scan.by_hand and not scan.code:
-            # Never repeat this text: it may be a password that was meant for the console.
-            yield from self._next_book()
-            yield Tell(Signal.REFUSED, Message("typed_text"))
         else:
+            yield from self._book(scan, code)
+
+    def _book(self, scan: Scan, code: Code) -> Actions:
+        if self.profile not in self.settings.all_profiles:
             yield from self._next_book()
-            resolution = self._resolve(scan.code or scan.text, self.profile)
-            if resolution.status == "not_found" and self.can_look_up:
-                self._looking_up = resolution.code
-                yield LookUp(resolution.code)
-            else:
-                yield from self._conclude(resolution)
+            yield Tell(Signal.REFUSED, Message("choose_library"))
+            return
+        try:
+            # Whatever it looks like, it may be in the item list or have a label made by hand.
+            resolution = self._resolve(scan.barcode, self.profile)
+        except Exception:
+            yield from self._next_book()
+            raise
+        unknown = resolution.status == "invalid"
+        if unknown and (reason := _not_a_book(code)):
+            yield Tell(Signal.REFUSED, reason, code.value)
+            return
+        yield from self._next_book()
+        if unknown and scan.by_hand and not scan.code:
+            # Never repeat this text, nor send it anywhere: it may be the console's password.
+            yield Tell(Signal.REFUSED, Message("typed_text"))
+        elif self.can_look_up and (wanted := resolution.to_look_up):
+            self._looking_up = scan.barcode
+            yield LookUp(wanted)
+        else:
+            yield from self._conclude(resolution)
 
     def _next_book(self) -> Actions:
-        self._last_label = None
-        if self._now >= self._copies_until:
-            self._copies = 1
+        self._books_scanned += 1
+        self._last_label = self._in_hand = None
+        self._late_doubts = ()
+        self._copies.renew(self._in_a_while())
         # A signal now would be taken to be about the new book.
         yield from self._abandon_question(silent=True)
 
     def _abandon_question(self, silent: bool = False) -> Actions:
         if self.question:
-            about = self.question.resolution
-            self.question, self._copies = None, 1
+            about, self.question = self.question.resolution, None
             yield Tell(Signal.REFUSED, Message("unanswered"), about.code, about.title, silent)
+
+    def _doubt_the_price(self) -> Actions:
+        self._late_doubts = (Message("late_price"),)
+        if self._last_label:
+            order = self._last_label.order
+            yield Tell(Signal.CHECK, self._late_doubts[0], order.code, order.title)
 
     def _asks(self, *statuses: str) -> bool:
         return self.question is not None and self.question.resolution.status in statuses
 
     def _conclude(self, resolution: Resolution) -> Actions:
         """Print, ask or refuse."""
-        self.question = None
+        self.question, self._in_hand = None, resolution
+        if resolution.status != "invalid":
+            self._copies.meet(resolution.code)
         if resolution.status == "ready":
-            order = order_for(resolution, self.settings, self.profile, self._copies)
-            self._last_label, self._copies = Print(order, resolution.editions[0].doubts), 1
+            if self._late_doubts:
+                resolution = answers.changed(resolution, {}, *self._late_doubts)
+            copies = self._copies.take(resolution.code)
+            order = order_for(resolution, self.settings, self.profile, copies)
+            self._last_label = Print(replace(order, scanned=True), resolution.editions[0].doubts)
             yield self._last_label
             return
+        signal = Signal.REFUSED
         if resolution.status in QUESTIONS:
             self._questions_asked += 1
             self.question = Question(self._questions_asked, resolution, self._in_a_while())
             signal = Signal.QUESTION
         elif resolution.status == "not_found":
-            self._copies, signal = 1, Signal.NOT_FOUND
+            signal = Signal.NOT_FOUND
             yield NoteMiss(resolution.code)
-        else:
-            self._copies, signal = 1, Signal.REFUSED
         assert resolution.reason
         yield Tell(signal, resolution.reason, resolution.code, resolution.title)
 
     def _in_a_while(self) -> float:
         return self._now + self.settings.station.question_seconds
 
-    def _answer(self, kind: str, value: str) -> Actions:
+    def _answer(self, kind: AnswerKind, value: str) -> Actions:
         if not self.question:
             yield Tell(Signal.REFUSED, Message("no_question"))
             return
-        asked = self.question.resolution
-        choosing = self._asks("needs_year", "needs_choice")
-        picked = [
-            each.record
-            for each in asked.editions
-            if value
-            == {"record": each.record, "slip": slip_code(asked.code, each.record)}.get(kind)
-        ]
-        word = one_line(value)
+        asked, choosing = self.question.resolution, self._asks("needs_year", "needs_choice")
+        text = asked.scanned or asked.code
         if choosing and kind == "year":
-            yield from self._conclude(self._resolve(asked.code, self.profile, year=value))
-        elif choosing and len(picked) == 1:
-            yield from self._conclude(self._resolve(asked.code, self.profile, record=picked[0]))
+            yield from self._conclude(self._resolve(text, self.profile, year=value))
+        elif choosing and (record := answers.picked(asked, kind, value)):
+            yield from self._conclude(self._resolve(text, self.profile, record=record))
         elif choosing and kind == "slips":
-            yield from self._slips(self.question)
-        elif not choosing and kind == "word" and 0 < len(word) <= MAX_TEXT and not is_manual(word):
-            values = {asked.editions[0].label.unfilled[0]: word}
-            yield Remember(tuple(for_title(asked, values, self.profile)))
-            yield from self._conclude(_filled(asked, values))
+            self.question = replace(self.question, deadline=self._in_a_while())
+            yield from answers.slips(asked)
+        elif not choosing and kind == "word" and answers.fits(word := one_line(value)):
+            yield from self._fill_in(asked, word)
         elif not choosing and kind == "gap":
             gaps = dict.fromkeys(asked.editions[0].label.unfilled, "")
-            yield from self._conclude(_filled(asked, gaps, Message("gap")))
+            yield from self._conclude(answers.changed(asked, gaps, Message("gap")))
         else:
             message = Message("wrong_answer", question=asked.reason)
             yield Tell(Signal.REFUSED, message, asked.code, asked.title)
 
-    def _slips(self, question: Question) -> Actions:
-        asked = question.resolution
-        if len(asked.editions) > MAX_SLIPS:
-            message = Message("too_many_slips", count=len(asked.editions))
-            yield Tell(Signal.REFUSED, message, asked.code, asked.title)
+    def _fill_in(self, asked: Resolution, word: str) -> Actions:
+        values = {asked.editions[0].label.unfilled[0]: word}
+        rows = tuple(for_title(asked, values, self.profile))
+        self._words.add(TypedWord(word, asked, rows, self._books_scanned, self._copies.count))
+        yield Remember(rows)
+        yield from self._conclude(answers.changed(asked, values))
+
+    def _forget(self) -> Actions:
+        typed = self._words.take(self._in_hand.code if self._in_hand else "", self.profile)
+        if typed is None:
+            yield Tell(Signal.REFUSED, Message("nothing_to_forget"))
             return
-        self.question = replace(question, deadline=self._in_a_while())
-        for each in asked.editions:
-            detail = ", ".join(filter(None, (each.author, each.detail)))
-            slip = Slip(each.title, each.year, detail, slip_code(asked.code, each.record))
-            yield Print(Order(slip, code=asked.code, record=each.record, title=each.title))
-        assert asked.reason
-        yield Tell(Signal.QUESTION, asked.reason, asked.code, asked.title)
+        asked, in_hand = typed.asked, typed.scan == self._books_scanned
+        self._last_label = None
+        if not in_hand:
+            yield from self._next_book()
+        yield Forget(typed.corrections, typed.word, asked.code, asked.title, asks_again=in_hand)
+        if in_hand:
+            self._copies = Copies(typed.copies)
+            yield from self._conclude(asked)
 
     def _card(self, card: Card) -> Actions:
         match card.name:
@@ -242,38 +281,37 @@ class Station:
             case "reprint":
                 yield self._reprint()
                 return
+            case "forget":
+                yield from self._forget()
+                return
             case "copies":
-                self._copies, self._copies_until = int(card.value), self._in_a_while()
+                self._copies = Copies(int(card.value), self._in_a_while())
             case "cancel":
-                self.question, self._copies = None, 1
+                self.question, self._copies = None, Copies()
             case "profile":
                 yield from self._next_book()
                 self.profile = card.value
                 yield Command("profile", card.value)
-            case "resume" | "discard" | "test" | "sync" | "why" | "roll":
+            case "resume" | "discard" | "test" | "sync" | "why" | "roll" | "setup":
                 yield Command(card.name, card.value)
-        yield Tell(Signal.ACCEPTED, Message("card", name=card.caption), card.code)
+        # How these went is known only once they are carried out, so their signal comes from there.
+        silent = card.name in ("resume", "discard", "why", "setup", "profile")
+        yield Tell(Signal.ACCEPTED, Message("card", name=card.caption), card.code, silent=silent)
 
     def _reprint(self) -> Action:
         if not self._last_label:
             return Tell(Signal.REFUSED, Message("nothing_to_reprint"))
-        copies = self._copies if self._now < self._copies_until else 1
-        self._copies = 1
-        return replace(self._last_label, order=replace(self._last_label.order, copies=copies))
+        order = self._last_label.order
+        return replace(self._last_label, order=replace(order, copies=self._copies.take(order.code)))
 
 
-def _is_word(scan: Scan) -> bool:
-    """A stray barcode or QR code must not be taken for the missing word."""
-    if scan.by_hand and re.fullmatch(r"\d{2}-\d{2}|\d{4}-\d{4}", scan.text):
-        return True
-    stray = r"\d{5}|://|www\." if scan.by_hand else r"\d|://|www\."
-    has_letters = any(map(str.isalpha, scan.text))
-    return not scan.code and has_letters and not re.search(stray, scan.text, re.IGNORECASE)
-
-
-def _filled(asked: Resolution, values: dict[str, str], *doubts: Message) -> Resolution:
-    editions = [
-        replace(each, label=each.label.changed(**values), doubts=(*each.doubts, *doubts))
-        for each in asked.editions
-    ]
-    return settled(asked.code, editions)
+def _not_a_book(code: Code) -> Message | None:
+    """Why this cannot have been another book, so that it leaves the question open."""
+    match code.kind:
+        case "card":
+            return Message("no_question" if read_card(code.value, ()) else "unknown_card")
+        case "year":
+            return Message("no_question")
+        case "add_on":
+            return Message("add_on_alone")
+    return None

@@ -1,5 +1,5 @@
 import subprocess
-from itertools import combinations, pairwise
+from itertools import combinations, groupby
 
 import pytest
 import zxingcpp
@@ -50,7 +50,7 @@ def pages(tmp_path_factory):
 
 def test_pages_are_a4(pages):
     assert {(round(p.width / MM), round(p.height / MM)) for p in pages} == {(210, 297)}
-    assert len(pages) == 5
+    assert len(pages) == 9
 
 
 def test_every_card_scans_once_and_in_order(pages):
@@ -60,7 +60,7 @@ def test_every_card_scans_once_and_in_order(pages):
 
 def test_each_barcode_is_under_its_own_caption(pages, tmp_path):
     captions = [
-        page.crop((left - 8 * MM, top - 9 * MM, right + 8 * MM, top - 2 * MM))
+        page.crop((left - 8 * MM, top - 19 * MM, right + 8 * MM, top - 9 * MM))
         for page in pages
         for _, (left, top, right, _) in barcodes(page)
     ]
@@ -71,7 +71,7 @@ def test_barcodes_keep_their_distance(pages):
     for page in pages:
         for (_, a), (_, b) in combinations(barcodes(page), 2):
             across, down = (max(a[i] - b[i + 2], b[i] - a[i + 2]) for i in (0, 1))
-            assert across >= 25 * MM or down >= 15 * MM
+            assert across >= 50 * MM or down >= 30 * MM
 
 
 def test_the_legend_gives_each_meaning_and_rhythm(pages, tmp_path):
@@ -80,13 +80,21 @@ def test_the_legend_gives_each_meaning_and_rhythm(pages, tmp_path):
     assert "Lichtjes en piepjes" in text
     assert text.count("Het etiket is afgedrukt.") == len(LEGEND)
 
-    def beeps(row):
+    def marks(row):
+        """As the guide writes them: a dot is round, and a dash lies flat."""
         y = round((43.5 + 15 * row) * MM)
-        dark = [page.getpixel((x, y)) < 128 for x in range(round(134 * MM), page.width - 1)]
-        return sum(now and not before for before, now in pairwise(dark))
+        xs = range(round(140 * MM), round(191 * MM))
+        runs = [
+            list(run) for dark, run in groupby(xs, lambda x: page.getpixel((x, y)) < 128) if dark
+        ]
+        for run in runs:
+            column = [page.getpixel((run[len(run) // 2], y + dy)) for dy in range(-20, 20)]
+            height = sum(level < 128 for level in column)
+            assert height <= len(run) + 2, "a bar, as in a barcode"
+            yield "━" if len(run) > 2 * height else "•"
 
-    once = [len(row.rhythm) for row in LEGEND[:-2]]
-    assert [beeps(row) for row in range(len(LEGEND))] == [*once, 1, 5]
+    once = ["•" * (n % 4) + "━" for n in range(13)]
+    assert ["".join(marks(row)) for row in range(len(LEGEND))] == [*once, "━", "━" * 4]
 
 
 def test_odd_content_still_makes_a_page(tmp_path):

@@ -1,6 +1,7 @@
 import logging
 import signal
 import threading
+from functools import partial
 
 import click
 
@@ -9,7 +10,8 @@ from drivers.feedback.settings import FeedbackSettings
 from drivers.feedback.signals import Rest, Signal
 from kiosk.cli.context import Context, pass_context
 from kiosk.errors import SettingsError
-from kiosk.settings import Settings, load_settings
+from kiosk.settings import Settings
+from kiosk.settings_layer import load_layered
 from kiosk.station.daemon import service_manager
 from kiosk.station.daemon.activity import log
 from kiosk.station.daemon.loop import ROUND_SECONDS, Daemon
@@ -20,8 +22,8 @@ from kiosk.station.daemon.loop import ROUND_SECONDS, Daemon
 def command(context: Context) -> None:
     """Run the station: a label for every scan, until it is stopped.
 
-    SIGTERM or Ctrl+C stops it. SIGHUP reloads the settings, and keeps the old ones if the new
-    ones are bad. It logs one line for each scan to standard error.
+    SIGTERM or Ctrl+C stops it. SIGHUP or `etiket reload` reads the settings again, and keeps the
+    old ones if the new ones are bad. It logs one line for each scan to standard error.
 
     \b
       etiket run
@@ -33,8 +35,9 @@ def command(context: Context) -> None:
     handler.setFormatter(logging.Formatter(f"{stamp}%(message)s", "%H:%M:%S"))
     logging.basicConfig(level=logging.INFO, handlers=[handler])
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    daemon = Daemon(context.data_dir, _sound_settings(context))
-    signal.signal(signal.SIGHUP, lambda *_: daemon.reload(lambda: load_settings(context.config)))
+    load = partial(load_layered, context.config, context.data_dir)
+    daemon = Daemon(context.data_dir, _sound_settings(context), load=load)
+    signal.signal(signal.SIGHUP, lambda *_: daemon.reload(load))
     for stop in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stop, lambda *_: daemon.stop())
     daemon.run()

@@ -35,12 +35,15 @@ def command(context: Context, as_json: bool) -> None:
 def _lines(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
     running = f"running, light: {status['light']}" if status["running"] else "not running"
     yield "Station", f"{running.replace('_', ' ')}, profile: {status['profile']}"
+    # A station that has not been restarted since an upgrade answers with fewer keys.
+    yield "Version", status.get("version", "0.1.0")
     if status["running"]:
         yield "Scanner", ", ".join(status["scanner"]["devices"]) or status["scanner"]["problem"]
     for printer in status["printers"]:
         what = "{device}, {language}, {dpi} dpi, roll {stock}".format(**printer)
         yield "Printer", f"{what}: {_condition(printer)}" if status["running"] else what
-    yield "Queue", "{waiting} waiting, {held} held".format(**status["queue"])
+    failed = f", {status['failed']} failed (see etiket history)" if status.get("failed") else ""
+    yield "Queue", "{waiting} waiting, {held} held".format(**status["queue"]) + failed
     catalogue = status["catalogue"]
     size = f"{catalogue['records']:,} records, {catalogue['size'] / 1e6:.1f} MB"
     yield "Catalogue", f"{size}, updated {_ago(catalogue['updated'])}"
@@ -52,6 +55,8 @@ def _lines(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Question", f"{question['title']}: {question['message']['en']}"
     for problem in status["problems"]:
         yield "Problem", problem["en"]
+    for problem in status.get("pictograms", [])[1:]:
+        yield "Pictogram", problem["en"]
 
 
 def _condition(printer: dict[str, Any]) -> str:

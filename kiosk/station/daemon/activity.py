@@ -4,6 +4,7 @@ import itertools
 import logging
 import time
 from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -32,22 +33,32 @@ class Activity:
         """The newest first."""
         return [dict(entry) for entry in reversed(self._entries)]
 
-    def told(self, tell: Tell) -> None:
-        self._add(tell.signal, tell.code, tell.title, [tell.message])
+    def forget_jobs(self) -> None:
+        """Another journal is in place, in which their numbers mean other jobs."""
+        self._entries = deque((each for each in self._entries if "job" not in each), KEPT)
+
+    def told(self, tell: Tell, profile: str = "") -> None:
+        self._add(tell.signal, tell.code, tell.title, [tell.message])["profile"] = profile
         level = logging.WARNING if tell.signal is Signal.FAULT else logging.INFO
         _log(level, tell.code, tell.title, f"{tell.signal.replace('_', ' ')}:", tell.message)
         if tell.signal is not Signal.ACCEPTED:
             self._note_problem(tell.title, tell.message)
 
     def queued(self, action: Print, job: int) -> None:
-        order = action.order
+        order, printable = action.order, action.order.printable
+        if isinstance(printable, Notice) and printable.qr:
+            # The set-up slip's code is for whoever stands at the printer.
+            printable = Notice("", str(Message("card_setup")), printable.icon)
         entry = self._add("waiting", order.code, order.title, list(action.doubts))
-        entry.update(job=job, printable=to_json(order.printable), style=asdict(order.style))
-        entry.update(copies=order.copies)
-        what = order.printable if isinstance(order.printable, Label) else entry["printable"]["kind"]
+        entry.update(job=job, printable=to_json(printable), style=asdict(order.style))
+        entry.update(copies=order.copies, profile=order.profile, record=order.record)
+        _add_doubts(entry, order.doubts or entry["messages"])
+        what = printable if isinstance(printable, Label) else entry["printable"]["kind"]
         copies = f"x{order.copies}" if order.copies > 1 else ""
         doubts = ["Check it:", *action.doubts] if action.doubts else []
         _log(logging.INFO, order.code, order.title, f"job {job}:", what, copies, *doubts)
+        if order.scanned:
+            self.last_problem = None
         if action.doubts:
             self._note_problem(order.title, action.doubts[0])
 
@@ -64,14 +75,16 @@ class Activity:
         else:
             problem, signal = Message("failure", detail=event.reason), Signal.FAULT
             outcome, said = str(signal), "failed."
-        is_slip = isinstance(event, Printed) and isinstance(order.printable, Slip | Notice)
+        is_slip = isinstance(order.printable, Slip | Notice) and isinstance(event, Printed)
         _log(
             logging.WARNING if problem else logging.INFO, "", "", f"job {job}:", said, problem or ""
         )
         for entry in self._entries:
             if entry.get("job") == job:
                 entry["outcome"] = outcome
-                entry["messages"] = [*entry["messages"], *([problem.to_json()] if problem else [])]
+                _add_doubts(entry, order.doubts)
+                if problem and problem.to_json() not in entry["messages"]:
+                    entry["messages"] = [*entry["messages"], problem.to_json()]
         if problem and not is_slip:
             self._note_problem(order.title, problem)
         return None if is_slip else signal
@@ -84,6 +97,9 @@ class Activity:
             "code": one_line(code)[:40],
             "title": title,
             "messages": [message.to_json() for message in messages],
+            "doubts": [],
+            "profile": "",
+            "record": "",
         }
         self._entries.append(entry)
         return entry
@@ -91,6 +107,11 @@ class Activity:
     def _note_problem(self, title: str, message: Message) -> None:
         about = Message("about_book", title=title[:40], reason=message)
         self.last_problem = about if title else message
+
+
+def _add_doubts(entry: dict[str, Any], doubts: Sequence[Mapping[str, str]]) -> None:
+    for key in ("doubts", "messages"):
+        entry[key] = [*entry[key], *(each for each in doubts if each not in entry[key])]
 
 
 def _log(level: int, code: str, title: str, *rest: object) -> None:

@@ -1,10 +1,12 @@
 """The daemon's running picture of its devices, shown as light, status line and log."""
 
 import time
+from collections.abc import Sequence
 
 from drivers.feedback import Feedback
 from drivers.feedback.signals import Rest, Signal
 from drivers.scanner.events import ScannerStatus
+from kiosk.catalogue.settings import SourceSettings
 from kiosk.catalogue.store import CatalogueInfo
 from kiosk.messages import Message
 from kiosk.station import health
@@ -19,11 +21,25 @@ class Condition:
         self.scanner = ScannerStatus()
         self.spool = SpoolStatus((), 0, 0, "")
         self.syncing = False
+        self.profile_known = True
+        self.settings_refused = ""
+        self.failures = 0
+        self.pictograms: list[Message] = []
         self.problems: list[health.Problem] = []
         self.light = Rest.READY
         self._activity = activity
         self._catalogue_problems: list[health.Problem] = []
         self._status_line = ""
+
+    @property
+    def printer_trouble(self) -> Message | None:
+        """What is wrong with the first printer that has anything wrong."""
+        troubled = (each for each in self.spool.printers if each.problem)
+        return next(map(health.printer_trouble, troubled), None)
+
+    @property
+    def can_print(self) -> bool:
+        return not all(printer.problem for printer in self.spool.printers)
 
     def scanner_changed(self, status: ScannerStatus) -> None:
         self.scanner = status
@@ -36,30 +52,35 @@ class Condition:
                 log.info("Printer: %s, %s, %s", one_line(printer.device), printer.language, proof)
         self.spool = status
 
-    def catalogue_changed(self, info: CatalogueInfo, stale_days: float) -> bool:
+    def catalogue_changed(
+        self, info: CatalogueInfo, stale_days: float, sources: Sequence[SourceSettings] = ()
+    ) -> bool:
         """Returns whether it has just been found damaged."""
         before = self._catalogue_problems
-        self._catalogue_problems = health.catalogue_problems(info, stale_days, time.time())
+        self._catalogue_problems = health.catalogue_problems(info, stale_days, time.time(), sources)
         return bool(info.problem) and self._catalogue_problems != before
 
-    def show(self, feedback: Feedback, asking: bool) -> None:
+    def show(self, feedback: Feedback, asking: bool) -> Message | None:
+        """Sounds Fault when one begins, and then returns it."""
         before = self.problems
         self.problems = [
             *health.printing_problems(self.spool),
+            *health.library_problems(self.profile_known),
             *health.scanner_problems(self.scanner),
+            *health.upkeep_problems(self.settings_refused, self.failures, self.pictograms),
             *self._catalogue_problems,
         ]
         self.light = health.light(self.problems, asking, self.syncing)
         feedback.rest(self.light)
-        for problem in self.problems:
-            if problem.light is Rest.FAULT and problem not in before:
-                feedback.play(Signal.FAULT)
-                self._activity.last_problem = problem.message
+        begun = [each for each in self.problems if each.light is Rest.FAULT and each not in before]
+        if begun:
+            feedback.play(Signal.FAULT)
         line = " ".join(str(problem.message) for problem in self.problems) or "Ready."
         if line != self._status_line:
             self._status_line = line
             log.info("Status: %s", line)
             service_manager.notify(f"STATUS={line}")
+        return begun[0].message if begun else None
 
     def why(self) -> Message:
         """What is wrong now, else the last thing that went wrong. An old catalogue comes last."""

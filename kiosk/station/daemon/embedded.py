@@ -1,7 +1,7 @@
 """The daemon on a thread of this process, with a simulated scanner: for the demo and the tests."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -11,8 +11,10 @@ from kiosk.station.daemon.loop import Daemon
 
 
 @contextlib.contextmanager
-def running(data_dir: Path, settings: Settings) -> Iterator[tuple[Daemon, SimulatedScanner]]:
-    daemon = Daemon(data_dir, settings, SimulatedScanner)
+def running(
+    data_dir: Path, settings: Settings, load: Callable[[], Settings] | None = None
+) -> Iterator[tuple[Daemon, SimulatedScanner]]:
+    daemon = Daemon(data_dir, settings, SimulatedScanner, load)
     with ThreadPoolExecutor(1) as thread:
         run = thread.submit(daemon.run)
         try:

@@ -3,45 +3,75 @@
 import time
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any, Protocol
 
 from drivers.feedback.signals import Signal
-from kiosk.errors import EtiketError
-from kiosk.render.printable import to_json
-from kiosk.station.actions import Command, Print, Tell
-from kiosk.station.machine import Question
+from kiosk.errors import EtiketError, SettingsError
+from kiosk.render.printable import Alignment, to_json
+from kiosk.settings import Settings
+from kiosk.station.actions import Action, Command, Print, Tell
+from kiosk.station.daemon.activity import Activity
+from kiosk.station.daemon.condition import Condition
+from kiosk.station.daemon.desk import Desk
+from kiosk.station.daemon.workers import Workers
+from kiosk.station.machine import Question, Station
+from kiosk.station.printing.order import Order
 from kiosk.station.printing.orders import order_from_json, style_for
-from kiosk.station.status import catalogue_status
-
-if TYPE_CHECKING:
-    from kiosk.station.daemon.loop import Daemon
+from kiosk.station.resolver import Resolver
+from kiosk.station.status import catalogue_status, library_status
 
 
-def carry_out(daemon: "Daemon", command: str, arguments: dict[str, Any]) -> object:
+class Served(Protocol):
+    """What the requests need of the daemon."""
+
+    data_dir: Path
+    settings: Settings
+    station: Station
+    resolver: Resolver
+    workers: Workers
+    activity: Activity
+    condition: Condition
+    desk: Desk
+
+    def do(self, actions: list[Action]) -> None: ...
+    def submit(self, action: Print) -> int: ...
+    def read_settings(self) -> str: ...
+    def restart(self) -> str: ...
+
+
+def carry_out(daemon: Served, command: str, arguments: dict[str, Any]) -> object:
     if command not in _REQUESTS:
         raise EtiketError(f"The running station does not know {command!r}. Restart it.")
     return _REQUESTS[command](daemon, **arguments)
 
 
-def _status(daemon: "Daemon") -> dict[str, Any]:
+def _status(daemon: Served) -> dict[str, Any]:
     condition, feedback = daemon.condition, daemon.workers.feedback
-    spool = condition.spool
+    spool, speech = condition.spool, daemon.workers.voice.status()
     return {
         **catalogue_status(daemon.data_dir, daemon.resolver.catalogue, daemon.settings),
+        **library_status(daemon.settings, daemon.station.profile, condition.pictograms),
         "running": True,
         "light": condition.light,
         "problems": [problem.message.to_json() for problem in condition.problems],
-        "profile": daemon.station.profile,
+        "failed": spool.failed,
+        "settings_refused": condition.settings_refused,
         "syncing": condition.syncing,
         "scanner": asdict(condition.scanner),
-        "feedback": {"outputs": feedback.outputs(), "problems": feedback.problems()},
+        "feedback": {
+            "outputs": feedback.outputs(),
+            "problems": feedback.problems(),
+            "speech": next(iter(speech.command), ""),
+            "speech_problem": speech.problem,
+        },
         "printers": [asdict(printer) for printer in spool.printers],
         "queue": {"waiting": spool.waiting, "held": spool.held, "needs_roll": spool.needs_roll},
         "question": _question(daemon, daemon.station.question),
     }
 
 
-def _question(daemon: "Daemon", question: Question | None) -> dict[str, Any] | None:
+def _question(daemon: Served, question: Question | None) -> dict[str, Any] | None:
     if question is None:
         return None
     asked = question.resolution
@@ -49,6 +79,7 @@ def _question(daemon: "Daemon", question: Question | None) -> dict[str, Any] | N
         "number": question.number,
         "status": asked.status,
         "code": asked.code,
+        "scanned": asked.scanned,
         "title": asked.title,
         "message": asked.reason.to_json() if asked.reason else None,
         "field": next(iter(asked.chosen.label.unfilled), "") if asked.chosen else "",
@@ -68,7 +99,7 @@ def _question(daemon: "Daemon", question: Question | None) -> dict[str, Any] | N
     }
 
 
-def _answer(daemon: "Daemon", number: int, kind: str, value: str = "") -> dict[str, str] | None:
+def _answer(daemon: Served, number: int, kind: str, value: str = "") -> dict[str, str] | None:
     """Returns why the answer was refused, if it was."""
     actions = daemon.station.answered(number, kind, value, time.monotonic())
     daemon.do(actions)
@@ -77,14 +108,37 @@ def _answer(daemon: "Daemon", number: int, kind: str, value: str = "") -> dict[s
     return last.message.to_json() if isinstance(last, Tell) and refused else None
 
 
+def _unless_refused(refused: str, check: bool = True) -> str:
+    """Without `check`, the reason is the result."""
+    if refused and check:
+        raise SettingsError(refused)
+    return refused
+
+
+def _choose_profile(daemon: Served, name: str) -> None:
+    daemon.settings.profile(name)
+    daemon.do(daemon.station.chose(name, time.monotonic()))
+
+
+def _drop(daemon: Served, job: int) -> bool:
+    if dropped := daemon.workers.spooler.drop(job):
+        daemon.desk.replies.dropped([job])
+    return dropped
+
+
 _REQUESTS: dict[str, Callable[..., object]] = {
     "status": _status,
     "recent": lambda daemon: daemon.activity.recent(),
     "answer": _answer,
     "print": lambda daemon, order: daemon.submit(Print(order_from_json(order))),
+    "test": lambda daemon, printer=None: daemon.submit(Print(Order(Alignment(), printer=printer))),
     "release": lambda daemon, job: daemon.workers.spooler.release(job),
-    "drop": lambda daemon, job: daemon.workers.spooler.drop(job),
+    "drop": _drop,
     "roll": lambda daemon, stock: daemon.do([Command("roll", stock)]),
-    "signal": lambda daemon, name: daemon.workers.feedback.play(Signal(name)),
+    "profile": _choose_profile,
+    "signal": lambda daemon, name: daemon.desk.replies.sound(Signal(name)),
+    "say": lambda daemon, text: daemon.workers.voice.say(str(text)),
     "sync": lambda daemon: daemon.workers.sync.sync_now(),
+    "reload": lambda daemon, check=True: _unless_refused(daemon.read_settings(), check),
+    "restart": lambda daemon: _unless_refused(daemon.restart()),
 }

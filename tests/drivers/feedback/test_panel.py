@@ -103,6 +103,17 @@ def test_a_keypad_is_lit_again_after_replugging(machine, open_panel):
         keypad.unplug()
 
 
+def test_num_lock_is_never_touched_on_a_keyboard_with_letters(machine, open_panel):
+    compact = machine.plug("RPI Wired Keyboard", port="usb-1")
+    second_node = machine.plug("RPI Wired Keyboard", has=KEYPAD, port="usb-1")
+    panel = open_panel()
+    for frame in (Frame("green"), Frame("red"), DARK):
+        panel.show(frame)
+    panel.close()
+    for node in (compact, second_node):
+        assert written(node, e.EV_LED) == [(e.LED_SCROLLL, on) for on in (0, 1, 1, 0, 0)]
+
+
 def test_scanners_and_a_desktops_keyboard_are_left_alone(machine, open_panel):
     machine.log_in("wayland")
     machine.plug("Keyboard")
