@@ -130,7 +130,11 @@ class Candidates:
             if may_share_numbers(facts.catalogue if own else catalogue, _facts(row).catalogue)
         ]
         rows = [row for row in rows if row.id == entry.id] or rows
-        return [row for row in rows if row.is_live] or rows[:1]
+        live = [row for row in rows if row.is_live]
+        if len(live) > 1:  # One that the last full load lacked has lost the number.
+            unseen = self.holdings[self._source].unseen
+            live = [r for r in live if r.key in self.delivered or not unseen >> r.key & 1] or live
+        return live or rows[:1]
 
     def _named_by(self, entry: Entry) -> list[Stored]:
         numbered = self.numbered(entry.id)
