@@ -99,6 +99,12 @@ class Catalogue:
             raise CatalogueDamaged(damage)
         return sorted(matches, key=lambda match: not match.exact)
 
+    def once_had(self, code: str) -> list[Match]:
+        """The titles that lost this barcode in an update, since the cache was built."""
+        with self.file.reading() as db:
+            titles = rows.titles_of(db, rows.with_code(db, code))
+        return [match_of(title) for title in titles if code not in codes_of(title.record)]
+
     def records(self, number: str) -> list[Match]:
         """The titles with this 001, with or without a barcode, or the one with this `Match.ref`."""
         self._open()

@@ -96,6 +96,7 @@ def test_a_source_that_has_proved_to_be_the_same_catalogue_may_mend_an_isbn(cata
     load(catalogue, HAND, work(1, 1), work(2, 2))
     load(catalogue, ONE, work(1, 1), work(2, 3, title="De reis 2", changed=2021))
     assert found(catalogue) == [1, 3]
+    assert (catalogue.once_had(isbn(2))[0].ref, catalogue.once_had(isbn(1))) == ("2#2", [])
 
 
 def test_a_reused_number_loses_its_old_book_at_the_next_full_load(catalogue):
