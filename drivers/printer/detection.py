@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from drivers.printer import ports
 from drivers.printer.device import Identity
 from drivers.printer.host import Host
-from drivers.printer.languages import LANGUAGES
+from drivers.printer.languages import ALL_LANGUAGES
 from drivers.printer.languages.escpos import INITIALISE
 from drivers.printer.port import XOFF, XON, Port, PortError
 from drivers.printer.settings import LanguageName, PrinterSettings
@@ -15,8 +15,9 @@ from drivers.printer.status import Timing
 BAUD_RATES = (9600, 115200, 19200, 38400, 57600)
 LONGEST_PAUSE = 120
 NOT_FOUND = (
-    "No printer was found. Plug it in and switch it on. For one that never answers, or is on a "
-    "built-in serial port, set device and language under [[printer]]."
+    "No printer was found. Plug it in and switch it on; on a Brother, switch Editor Lite off. For "
+    "one that never answers, or is on a built-in serial port, set device and language under "
+    "[[printer]]."
 )
 OFFICE_PRINTER = (
     "{path} is an office printer. Give it a CUPS queue and set device to its ipp:// address, "
@@ -25,7 +26,7 @@ OFFICE_PRINTER = (
 # A receipt printer prints whatever it does not understand. ESC @ empties its line before that
 # happens, and between ESC = 0 and ESC = 1 it ignores everything.
 _GENTLE: tuple[LanguageName, ...] = ("zpl", "escpos", "tspl")
-_BLUNT: tuple[LanguageName, ...] = ("epl",)
+_BLUNT: tuple[LanguageName, ...] = ("epl", "ql")
 _EARS_SHUT, _EARS_OPEN = INITIALISE + b"\x1b=\0", b"\x1b=\1"
 
 Guess = tuple[LanguageName, int]
@@ -110,7 +111,7 @@ class Finder:
             if known and not identity:
                 identity = replace(known)
             identity = identity or Identity(path, language or "zpl", settings.baud, dpi)
-            identity.dpi = LANGUAGES[identity.language].fixed_dpi or identity.dpi
+            identity.dpi = ALL_LANGUAGES[identity.language].fixed_dpi or identity.dpi
             identity.answers |= settings.answers == "always"
             port.guessed = not (language or identity.answers)
             port.set_baud(identity.baud)
@@ -124,11 +125,11 @@ class Finder:
             return None
         port.set_baud(known.baud)
         if dirty:
-            port.write(LANGUAGES[known.language].padding, urgent=True)
+            port.write(ALL_LANGUAGES[known.language].padding, urgent=True)
         if not _speaks(port, known.language, self._timing.reply):
             return None
         self._fruitless.pop(port.path, None)
-        return replace(known, dpi=LANGUAGES[known.language](port).resolution() or known.dpi)
+        return replace(known, dpi=ALL_LANGUAGES[known.language](port).resolution() or known.dpi)
 
     def _search(self, port: Port, language: LanguageName | None, dpi: int) -> Identity | None:
         """A full search can make a mute printer feed or print, so it needs a reason to recur."""
@@ -144,7 +145,7 @@ class Finder:
                 port.set_baud(baud)
                 if _speaks(port, name, seconds, shielded=not language):
                     del self._fruitless[port.path]
-                    dpi = LANGUAGES[name](port).resolution() or dpi
+                    dpi = ALL_LANGUAGES[name](port).resolution() or dpi
                     return Identity(port.path, name, baud, dpi, answers=True)
             if not port.bytes_heard:
                 break  # Only a printer that has said something deserves a slower round.
@@ -166,11 +167,11 @@ class Finder:
         yield from (("escpos", baud) for baud in others)
         yield from ((name, first) for name in _BLUNT)
         for baud in others:
-            yield from ((name, baud) for name in ("zpl", "tspl", *_BLUNT))
+            yield from ((name, baud) for name in ("zpl", "tspl", "epl"))
 
 
 def _speaks(port: Port, name: str, seconds: float, *, shielded: bool = False) -> bool:
-    language = LANGUAGES[name](port)
+    language = ALL_LANGUAGES[name](port)
     # Noise can pass for a status byte once, but not twice with nothing else around it.
     for _ in range(2):
         port.receive()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Literal, Protocol
+from typing import Protocol
 
 from drivers.printer.page import Page
 from drivers.printer.settings import LanguageName
@@ -22,7 +22,7 @@ class Identity:
     """What is known of a printer, and worth remembering between runs."""
 
     device: str
-    language: LanguageName | Literal["ipp"]
+    language: LanguageName
     baud: int
     dpi: int
     answers: bool = False

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Stock = Literal["2*9", "2*4", "continuous"]
-LanguageName = Literal["zpl", "epl", "tspl", "escpos"]
+LanguageName = Literal["zpl", "epl", "tspl", "escpos", "ql", "ipp"]
 
 # The device of a station with no label printer, whose labels are collected for a sheet.
 SHEET = "sheet"
@@ -29,8 +29,8 @@ class PrinterSettings:
     # "auto", or the path of a serial port, pty, USB printer node or existing file;
     # an ipp:// address; or "sheet".
     device: str = "auto"
-    # The printer's command language.
-    language: Literal["auto", "zpl", "epl", "tspl", "escpos"] = "auto"
+    # The printer's command language. An ipp:// device always has "ipp".
+    language: Literal["auto", "zpl", "epl", "tspl", "escpos", "ql", "ipp"] = "auto"
     # Bits a second. While device or language is "auto", this rate is tried first.
     baud: int = 9600
     # Dots an inch. While device or language is "auto", the printer's own answer wins.
@@ -69,6 +69,8 @@ class PrinterSettings:
     def __post_init__(self) -> None:
         if not self.device or "\0" in self.device:
             raise ValueError('device must be "auto" or a path.')
+        if self.language == "ipp" and not self.is_ipp:
+            raise ValueError('language = "ipp" needs a device that starts with ipp://.')
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not low <= value <= high:

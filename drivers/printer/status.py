@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal
 
 from drivers.printer.settings import Stock
 
@@ -20,6 +19,8 @@ class Fault(StrEnum):
     ERROR = "error"
     SILENT = "silent"
     BLOCKED = "blocked"
+    WRONG_ROLL = "wrong roll"
+    STOPPED = "stopped"
 
 
 REMEDIES = {
@@ -32,20 +33,18 @@ REMEDIES = {
     Fault.ERROR: "The printer reports an error. Switch it off and on.",
     Fault.SILENT: "The printer does not answer. Check its power, cable, labels and lid.",
     Fault.BLOCKED: "The printer is stuck. Take its label, and check its lid and the flow setting.",
+    Fault.WRONG_ROLL: "The printer has a roll that takes no spine label. Load another.",
+    Fault.STOPPED: "The print queue is stopped. Check the printer; run cupsenable and cupsaccept.",
 }
 
 
 @dataclass(frozen=True)
 class Roll:
-    """The roll that a printer says it has: the size in mm of an upright label on it.
-
-    `rotation` is None unless the roll's labels lie sideways.
-    """
+    """The roll that a printer says it has: the size in mm of an upright label on it."""
 
     stock: Stock
     width: float | None = None
     length: float | None = None
-    rotation: Literal[0, 90, 180, 270] | None = None
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ class Model:
 
 # The first that fits decides.
 MODELS = (
+    Model("ql", maker="^BROTHER", model=r"^QL-\d"),
     Model("zpl", commands=r"\b(ZPL(2|II)?|CEZD)\b"),
     Model("tspl", commands=r"\b(TSPL2?|TSC|XPP,XL)\b"),
     Model("epl", commands=r"\bEPL(2|II)?\b(?!-)"),

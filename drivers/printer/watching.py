@@ -2,7 +2,7 @@
 
 from drivers.printer.device import Identity
 from drivers.printer.flight import Flight
-from drivers.printer.languages import LANGUAGES
+from drivers.printer.languages import ALL_LANGUAGES
 from drivers.printer.languages.base import Interrupted
 from drivers.printer.port import Port, Stalled
 from drivers.printer.settings import PrinterSettings
@@ -21,7 +21,7 @@ class WatchedPrinter:
         self.status = Status(busy=True)
         # False until the first query has been answered, or has timed out.
         self.examined = False
-        self._language = LANGUAGES[identity.language](port)
+        self._language = ALL_LANGUAGES[identity.language](port)
         self._timing, self._now = port.timing, port.clock.now
         # A printer whose language is only a guess may print our queries as text.
         self._listens = settings.answers != "never" and (identity.answers or not port.guessed)

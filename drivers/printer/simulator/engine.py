@@ -1,5 +1,6 @@
 """What all simulated printers have in common: a buffer, a print mechanism and faults."""
 
+import math
 import re
 from abc import ABC, abstractmethod
 from collections import deque
@@ -28,6 +29,8 @@ class Quirks:
     mute_at_fault: bool = False
     # ESC/POS: takes the commands GS ( and FS ( for text.
     clone: bool = False
+    # Millimetres a second, on top of the fixed time for a label.
+    speed: float = math.inf
     # Seconds for which each label waits in the peeler; the next one waits too.
     peel_seconds: float = 0
     # EPL2: the length in dots that the printer has measured; None for whichever label fits.

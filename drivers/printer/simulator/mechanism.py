@@ -7,11 +7,12 @@ from contextlib import AbstractContextManager, nullcontext
 
 from PIL import Image
 
-from drivers.printer.languages import LANGUAGES
+from drivers.printer.languages import ALL_LANGUAGES
 from drivers.printer.port import XOFF, XON
 from drivers.printer.simulator.engine import Engine, Interpreter, Quirks
 from drivers.printer.simulator.epl import EplInterpreter
 from drivers.printer.simulator.escpos import EscPosInterpreter
+from drivers.printer.simulator.ql import QlInterpreter
 from drivers.printer.simulator.tspl import TsplInterpreter
 from drivers.printer.simulator.zpl import ZplInterpreter
 from drivers.printer.status import Fault
@@ -21,6 +22,7 @@ INTERPRETERS: dict[str, Callable[[Engine], Interpreter]] = {
     "epl": EplInterpreter,
     "tspl": TsplInterpreter,
     "escpos": EscPosInterpreter,
+    "ql": QlInterpreter,
 }
 BUFFER_BYTES = 4096
 
@@ -29,7 +31,7 @@ class Mechanism:
     """A label takes `print_seconds`, and then goes to `on_label` if given, or else into `labels`.
 
     `ignores` names queries that it does not know: "~HS", "~HI", "getvar", "^ee", "US", "ESC!?",
-    "~!T", "DLE EOT" or "GS ( H".
+    "~!T", "DLE EOT", "GS ( H" or "ESC i S".
     """
 
     def __init__(
@@ -47,13 +49,13 @@ class Mechanism:
         self.bytes_received = self.bytes_overflowed = 0
         self._now, self._print_seconds = now, print_seconds
         self._on_label = on_label or self.labels.append
-        dpi = LANGUAGES[language].fixed_dpi or dpi
+        dpi = ALL_LANGUAGES[language].fixed_dpi or dpi
         self._engine = Engine(dpi, ignores, quirks=quirks or Quirks())
         self.errors = self._engine.errors
         self._interpreter = INTERPRETERS[language](self._engine)
         self._buffer = bytearray()
         self._on, self._silent, self._stalled, self._said_xoff = True, False, False, False
-        self._says_xoff = not LANGUAGES[language].binary_replies
+        self._says_xoff = not ALL_LANGUAGES[language].binary_replies
         self._trigger: tuple[int, Callable[[], None]] | None = None
         # When the label under way will be out, will be taken, and each will have been counted.
         self._printed_at: float | None = None
@@ -162,6 +164,10 @@ class Mechanism:
         counted_at = self._counted_at[0] if self._counted_at else math.inf
         return min(self._printed_at or math.inf, self._taken_at or math.inf, counted_at)
 
+    def _seconds_for(self, label: Image.Image) -> float:
+        mm = label.height * 25.4 / self._engine.dpi
+        return self._print_seconds + mm / self._engine.quirks.speed
+
     def _print(self, now: float) -> None:
         engine, quirks = self._engine, self._engine.quirks
         if self._taken_at and now >= self._taken_at:
@@ -172,7 +178,7 @@ class Mechanism:
                 engine.pending.popleft()
                 first()
                 continue
-            self._printed_at = self._printed_at or now + self._print_seconds
+            self._printed_at = self._printed_at or now + self._seconds_for(first)
             if now < self._printed_at:
                 return
             self._printed_at = None

@@ -95,6 +95,10 @@ def command(
 def _row(job: Job) -> dict[str, Any]:
     order, fields = job.order, to_json(job.order.printable)
     kind = fields.pop("kind")
+    if fields.get("qr"):  # The set-up slip, whose code opens the page.
+        fields = {"heading": fields["heading"]}
+    if kind == "notice":
+        fields = {name: fields[name] for name in ("heading", "text", "footer") if fields.get(name)}
     words = f"{kind}: {' / '.join(str(each) for each in fields.values() if each)}"
     return {
         "id": job.id,

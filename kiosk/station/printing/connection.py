@@ -33,8 +33,14 @@ class Connection:
     def open(self) -> Device:
         """Raises PortError."""
         self._memory.keep_dirty(True)  # From now on, only an orderly stop can say otherwise.
-        port, identity = self.finder.open(self._memory.identity, dirty=self.dirty)
-        printer = Printer(port, identity, self._settings, dirty=self.dirty)
+        printer: Device
+        if self._settings.is_ipp:
+            from drivers.printer.ipp import open_ipp  # Most stations never need it.
+
+            printer = open_ipp(self._settings, self._timing, self._tick)
+        else:
+            port, identity = self.finder.open(self._memory.identity, dirty=self.dirty)
+            printer = Printer(port, identity, self._settings, dirty=self.dirty)
         self.printer, self._heard_at = printer, self._now()
         return printer
 

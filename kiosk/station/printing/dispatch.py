@@ -43,6 +43,8 @@ class Dispatcher:
     ) -> None:
         self.journal, self.timing, self.host = journal, timing, host
         self.draw_page = draw_page
+        # Whether idle printers open their fonts beforehand, which pays only in a daemon.
+        self.warms_up = False
         self.announce: Announce = lambda _job, _after: None
         self._emit, self._reserved = emit, reserved_ports
         self._lock = threading.RLock()

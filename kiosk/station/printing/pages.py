@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from drivers.printer.page import Page, place
 from drivers.printer.settings import PrinterSettings
 from kiosk.messages import Message
-from kiosk.render.on_stock import draw_for
+from kiosk.render.on_stock import draw_for, scale_for
 from kiosk.render.printable import Alignment, Notice, Printable, Style
 from kiosk.station.printing.order import Words
 
@@ -36,3 +36,10 @@ def draw_page(printable: Printable, style: Style, settings: PrinterSettings, col
     if page.clipped:
         doubts.append(Message("off_the_label"))
     return Drawn(page, picture.shortened or page.clipped, tuple(each.to_json() for each in doubts))
+
+
+def warm_up(settings: PrinterSettings, pause: Callable[[], None]) -> None:
+    """Open the fonts that this printer's labels need. `pause` is called between small steps."""
+    from kiosk.render import warm_up
+
+    warm_up.warm_up(scale_for(settings)[0], pause=pause)

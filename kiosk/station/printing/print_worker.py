@@ -3,6 +3,8 @@
 import logging
 import sqlite3
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Protocol
@@ -17,7 +19,7 @@ from kiosk.render.printable import Printable, Style
 from kiosk.station.printing import settling
 from kiosk.station.printing.connection import Connection
 from kiosk.station.printing.journal import HoldReason, Job, Journal, State
-from kiosk.station.printing.pages import Drawn, DrawPage
+from kiosk.station.printing.pages import Drawn, DrawPage, warm_up
 from kiosk.station.printing.printer_memory import PrinterMemory
 from kiosk.station.printing.spool_events import Printed, PrinterStatus, SpoolEvent
 from kiosk.station.printing.strip import Announce, Strip
@@ -40,6 +42,7 @@ class Office(Protocol):
     host: Host
     announce: Announce
     draw_page: DrawPage
+    warms_up: bool
 
     def claim(self, place: int) -> Job | None: ...
     def upcoming(self, place: int) -> Job | None: ...
@@ -84,7 +87,7 @@ class PrintWorker(threading.Thread):
         self._misses = 0
         self._strip = Strip()
         self._watch_at = 0.0
-        self._yields_to_jobs = False
+        self._yields_to_jobs = self._is_warm = False
         self._ticked = self._now()
         self._stop_by: float | None = None
         self._draw_page = lru_cache(maxsize=2)(office.draw_page)
@@ -180,6 +183,10 @@ class PrintWorker(threading.Thread):
     def _work(self, printer: Device) -> float:
         if self._flight:
             return self._settle(printer, self._flight)
+        if self._office.warms_up and not self._is_warm and not self._office.upcoming(self._place):
+            with self._giving_way_to_jobs():
+                warm_up(self.memory.settings, self._tick)
+            self._is_warm = True
         may_be_another = self._connection.may_be_another()
         if printer.ready and (owed := self._strip.owed):
             if not self._send_slip(printer, owed, after=True):
@@ -204,9 +211,14 @@ class PrintWorker(threading.Thread):
     def _search_again(self, printer: Device) -> None:
         self._disconnect()
         # A printer that never answers is in working order, so a job ends the search.
-        self._yields_to_jobs = not printer.confirms
-        try:
+        with nullcontext() if printer.confirms else self._giving_way_to_jobs():
             self._connect()
+
+    @contextmanager
+    def _giving_way_to_jobs(self) -> Iterator[None]:
+        self._yields_to_jobs = True
+        try:
+            yield
         finally:
             self._yields_to_jobs = False
 

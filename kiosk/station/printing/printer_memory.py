@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from drivers.printer.device import Identity
+from drivers.printer.languages.ql_media import fitted
 from drivers.printer.settings import SHEET, PrinterSettings, Stock
 from drivers.printer.status import Roll
 from kiosk.station.printing.journal import Journal
@@ -19,7 +20,8 @@ class PrinterMemory:
         self._basis = [settings.device, settings.language, settings.baud, settings.dpi]
         found, roll = (journal.note(self._name(what)) for what in ("identity", "roll"))
         self.identity = Identity(**found[1]) if found and found[0] == self._basis else None
-        self.stock: Stock = roll[1] if roll and roll[0] == settings.stock else settings.stock
+        self._by_card: Stock = roll[1] if roll and roll[0] == settings.stock else settings.stock
+        self.stock = self._by_card
         self._had_continuous = bool(roll and roll[2])
         sensed = journal.note(self._name("sensed")) if self.identity else None
         self._sensed = Roll(**sensed) if sensed else None
@@ -35,10 +37,8 @@ class PrinterMemory:
 
     @property
     def language(self) -> str:
-        """As in `settings`, or "ipp" or "sheet"."""
-        if self._configured.device == SHEET:
-            return SHEET
-        return "ipp" if self._configured.is_ipp else self._settings.language
+        """As in `settings`, or "sheet"."""
+        return SHEET if self._configured.device == SHEET else self._settings.language
 
     def keep_identity(self, identity: Identity) -> None:
         if identity != self.identity:
@@ -53,9 +53,9 @@ class PrinterMemory:
     def keep_roll(self, stock: Stock) -> None:
         if self._sensed:
             return
-        continuous = self._had_continuous or "continuous" in (stock, self.stock)
+        continuous = self._had_continuous or "continuous" in (stock, self._by_card)
         self._journal.set_note(self._name("roll"), [self._configured.stock, stock, continuous])
-        self.stock, self._had_continuous = stock, continuous
+        self._by_card, self._had_continuous = stock, continuous
         self._work_out_settings()
 
     def keep_sensed(self, roll: Roll) -> bool:
@@ -75,21 +75,23 @@ class PrinterMemory:
     def _work_out_settings(self) -> None:
         with self._lock:  # A roll card comes from another thread than a printer's answer.
             settings = self._configured
-            if self._sensed:
-                roll = self._sensed
-                rotation = settings.rotation or roll.rotation or 0
-                settings = replace(settings, **{**asdict(roll), "rotation": rotation})
-            elif settings.device == SHEET:
-                settings = replace(settings, stock="continuous")  # A sheet takes every size.
-            elif self.stock != settings.stock:
-                settings = replace(settings, stock=self.stock, length=None)
+            if known := self.identity:
+                found = {name: getattr(known, name) for name in ("language", "baud", "dpi")}
+                device = settings.device if settings.is_ipp else known.device
+                settings = replace(settings, device=device, **found)
+            if settings.is_ipp:
+                settings = replace(settings, language="ipp")
+            if self._by_card != settings.stock:
+                settings = replace(settings, stock=self._by_card, length=None)
             if self._had_continuous and settings.tracking == "printer":
                 # Its own tracking was overwritten for the continuous roll.
                 settings = replace(settings, tracking="gap")
-            if known := self.identity:
-                settings = replace(settings, device=known.device, baud=known.baud, dpi=known.dpi)
-                if known.language != "ipp":
-                    settings = replace(settings, language=known.language)
+            if self._sensed:
+                settings = replace(settings, **asdict(self._sensed))
+            elif settings.language == "ql":
+                settings = fitted(settings)
+            elif settings.device == SHEET:
+                settings = replace(settings, stock="continuous", length=None)  # It takes any size.
             self._settings, self.stock = settings, settings.stock
 
     def _name(self, what: str) -> str:
