@@ -103,8 +103,8 @@ _WITH_QR: dict[Size, tuple[Piece, ...]] = {
     ),
     "2*9": (
         _QrCode("qr", Area(88.5, 70.5, 1, 19), turned=True),
-        _heading(Area(69, 2, 12, 19.4), 6.2),
-        _Paragraphs("text", Area(69, 2, 7, 12), turned=True),
+        _heading(Area(69, 47, 12, 18), 4.2),
+        _Paragraphs("text", Area(45, 2, 7.5, 19.2), turned=True),
         _footer(Area(69, 2, 0.8, 7), 5.2),
     ),
 }

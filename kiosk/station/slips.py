@@ -80,7 +80,7 @@ class Slips:
         address = invitation.address.removeprefix("http://").rstrip("/")
         advice = self.say("setup_claimed")
         if invitation.code:
-            heading, advice = invitation.code, self.say("setup_minutes", minutes=invitation.minutes)
+            advice = f"{invitation.code}\n{self.say('setup_minutes', minutes=invitation.minutes)}"
         return Notice(advice, heading, icon, address, invitation.link)
 
 

@@ -27,7 +27,7 @@ class ForgettingDesk(Desk):
 
 @pytest.fixture
 def desk(data_dir):
-    paperback = mrk(f"024 1_$a{UPC}", "100 __$aPaperback", "999 __$fPAPE$zVF 2*4", id="upc")
+    paperback = mrk(f"024 3_$a0{UPC}", "100 __$aPaperback", "999 __$fPAPE$zVF 2*4", id="upc")
     load(data_dir, *shelf.SHELF, paperback)
     with Resolver(data_dir, SETTINGS) as resolver:
         yield ForgettingDesk(resolver)

@@ -48,7 +48,7 @@ class Activity:
         order, printable = action.order, action.order.printable
         if isinstance(printable, Notice) and printable.qr:
             # The set-up slip's code is for whoever stands at the printer.
-            printable = Notice("", str(Message("card_setup")), printable.icon)
+            printable = Notice("", printable.heading, printable.icon)
         entry = self._add("waiting", order.code, order.title, list(action.doubts))
         entry.update(job=job, printable=to_json(printable), style=asdict(order.style))
         entry.update(copies=order.copies, profile=order.profile, record=order.record)

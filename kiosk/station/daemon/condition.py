@@ -72,7 +72,10 @@ class Condition:
         ]
         self.light = health.light(self.problems, asking, self.syncing)
         feedback.rest(self.light)
-        begun = [each for each in self.problems if each.light is Rest.FAULT and each not in before]
+        faults = [each for each in self.problems if each.light is Rest.FAULT]
+        # A printer that is opened to load a roll has one trouble after another, and one Fault.
+        more = len(faults) > sum(each.light is Rest.FAULT for each in before)
+        begun = [each for each in faults if more and each not in before]
         if begun:
             feedback.play(Signal.FAULT)
         line = " ".join(str(problem.message) for problem in self.problems) or "Ready."

@@ -73,7 +73,9 @@ class Replies:
         """Give Later for labels that cannot come out now. `cause` is the printer's trouble."""
         spooler, reason = self._workers.spooler, None
         waits = {job: wait for job in self._coming if (wait := spooler.outlook(job))}
-        if late := [job for job, wait in waits.items() if wait in (Wait.ROLL, Wait.PRINTER)]:
+        # Trouble that has only just begun gets its Fault first, and then comes here.
+        known = (Wait.ROLL, Wait.PRINTER) if cause else (Wait.ROLL,)
+        if late := [job for job, wait in waits.items() if wait in known]:
             spooler.set_aside(*late)
         for job in late:
             reason = waits[job] if job in self._owed else reason
@@ -81,9 +83,8 @@ class Replies:
         slips = self._slips()
         if reason is Wait.ROLL:
             self.sound(Signal.LATER, slips.say("spoken_later_roll"))
-        elif reason:
-            why = slips.words(cause) if cause else ""
-            self.sound(Signal.LATER, f"{slips.say('spoken_later')} {why}".strip())
+        elif reason and cause:
+            self.sound(Signal.LATER, f"{slips.say('spoken_later')} {slips.words(cause)}")
 
     def dropped(self, jobs: list[int]) -> None:
         for job in jobs:

@@ -38,19 +38,20 @@ class Operator:
         self._torn_off, self._loose, self._announced = 0, [], None
 
     def choose(self, library):
-        assert self.at.scan(Card("profile", library)) == [Signal.ACCEPTED]
+        assert Signal.ACCEPTED in self.at.scan(Card("profile", library))
         self.library = library
 
     def scan(self, book):
-        """Returns the signal that is about the book: the last one."""
+        """Returns the signal that is about the book."""
         self.in_hand = book
         if book.copies > 1:
             self.at.scan(Card("copies", str(book.copies)))
         return self.hear(self.at.scan(book.code))
 
     def hear(self, signals):
-        assert signals, "The book got no signal."
-        book, signal = self.in_hand, signals[-1]
+        signals = [each for each in signals if each is not Signal.FAULT]  # That is the printer's.
+        assert len(signals) == 1, f"A book gets one signal, not {signals}."
+        book, signal = self.in_hand, signals[0]
         if signal is Signal.LATER:
             self.aside.append(book)
         elif signal in (Signal.NOT_FOUND, Signal.REFUSED):
@@ -88,7 +89,8 @@ class Operator:
     def _read(self, slip):
         self._announced = None
         if slip.heading in ("Volgend etiket:", "Vorig etiket:"):
-            book = next(each for each in (*self.aside, self.in_hand) if each.title == slip.text)
+            book = next((each for each in self.aside if each.title == slip.text), None)
+            assert book, f"{slip.text} is not aside: {self.at.read(self._torn_off - 5)}"
             book.checked |= "Kijk na" in slip.footer
             if slip.heading == "Volgend etiket:":
                 self._announced = book

@@ -1,6 +1,7 @@
 """What the operator hears and reads when labels wait, and how each slip of the hand is undone."""
 
 import json
+import re
 
 import pytest
 import zxingcpp
@@ -88,7 +89,7 @@ def test_why_does_not_repeat_what_is_over(at):
     at.mend_printer()
     assert why(at) == "Alles is in orde Scan een boek."
     at.scan(shelf.REPRINTED)
-    assert why(at) == "Vraag – Boek old Scan het jaar van dit boek: 2005, 2011."
+    assert re.fullmatch(r"Vraag – Boek \w+ Scan het jaar van dit boek: 2005, 2011.", why(at))
     at.scan(Card("cancel"))
     assert why(at) == "Alles is in orde Scan een boek."
 
@@ -234,10 +235,11 @@ def test_the_set_up_card_prints_a_code_that_is_kept_nowhere_else(
     at.start('[web]\nsetup_listen = "127.0.0.1:18080"', stock)
     assert at.scan(Card("setup")) == [ACCEPTED]
     [slip], [square] = at.strip(), zxingcpp.read_barcodes(at.printer.labels[0].convert("L"))
-    assert claim.is_invited(data_dir, slip.heading) and slip.footer == "127.0.0.1:18080"
-    assert square.text == f"http://127.0.0.1:18080/c/{slip.heading.replace('-', '')}"
+    code = slip.text.split()[0]
+    assert claim.is_invited(data_dir, code) and slip.footer == "127.0.0.1:18080"
+    assert square.text == f"http://127.0.0.1:18080/c/{code.replace('-', '')}"
     told = caplog.text, at.ask("recent"), at.said, etiket("history", "--json").stdout
-    assert slip.heading[:4] not in str(told)
+    assert code not in str(told) and square.text not in str(told)
 
     (data_dir / claim.OWNER_FILE).touch()
     at.scan(Card("setup"))

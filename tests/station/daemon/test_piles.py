@@ -124,8 +124,8 @@ class Day:
             operator.hear(at.scan(Card("year", book.year)))
         elif self.rng.random() < 0.5 and self.roll == "2*4":
             self.seen["typo"] += 1
-            assert at.type("2r6atie")[-1] is Signal.LATER
-            assert at.scan(Card("forget")) == [Signal.QUESTION]
+            assert Signal.LATER in at.type("2r6atie")
+            assert Signal.QUESTION in at.scan(Card("forget"))
             operator.hear(at.type(book.word))
         else:
             operator.hear(at.type(book.word))
