@@ -15,6 +15,7 @@ def running(
     data_dir: Path, settings: Settings, load: Callable[[], Settings] | None = None
 ) -> Iterator[tuple[Daemon, SimulatedScanner]]:
     daemon = Daemon(data_dir, settings, SimulatedScanner, load)
+    daemon.workers.warms_up = False  # It pays only in a long life.
     with ThreadPoolExecutor(1) as thread:
         run = thread.submit(daemon.run)
         try:

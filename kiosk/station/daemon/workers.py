@@ -49,6 +49,7 @@ class Workers:
             self._open_scanner = partial(scanner_driver.open_scanner, memory=memory)
         self._running: dict[str, tuple[object, Worker]] = {}
         self._settings = Settings()
+        self.warms_up = True
 
     def follow(self, settings: Settings) -> None:
         """Start them, or restart those whose settings have changed."""
@@ -94,7 +95,7 @@ class Workers:
     def _new_spooler(self) -> Spooler:
         settings = self._settings
         spooler = Spooler(self._data_dir, settings.printer, settings.queue, self._emit, self._ports)
-        spooler.announce = self._announcement
+        spooler.announce, spooler.warms_up = self._announcement, self.warms_up
         # Nobody still has the book in hand for a label that an earlier run left.
         left = (*spooler.journal.in_state(State.SENDING), *spooler.journal.in_state(State.WAITING))
         spooler.set_aside(*(job.id for job in left if job.order.scanned))
