@@ -105,6 +105,7 @@ class Resolver:
             functools.cache(lambda code: [Book(m.record) for m in self.catalogue.find(code)]),
             lambda number: [Book(match.record) for match in self.catalogue.records(number)],
             lambda book: (e := editions.edition_of(book.record, choices)) and e.label,
+            lambda code: [Book(match.record) for match in self.catalogue.once_had(code)],
         )
 
     def _find(self, text: str, scan: Code, item: Item | None) -> Found:

@@ -46,6 +46,8 @@ class Shelf:
     with_code: Callable[[str], list[Book]]
     with_number: Callable[[str], list[Book]]
     label_of: Callable[[Book], object]
+    # The records that lost this barcode in an update.
+    once_with_code: Callable[[str], list[Book]]
 
 
 @dataclass(frozen=True)
@@ -100,8 +102,9 @@ def fit(correction: Correction, book: Book, shelf: Shelf) -> Fit:
         is_copy = _among(book, namesakes) and shelf.label_of(book) == shelf.label_of(originals[0])
         return Fit.OWN if is_copy and correction.label_type else Fit.FOREIGN
     if not _among(book, carriers):
-        lost_its_code = same_number(book.id, correction.key) and _is_namesake(correction, book)
-        return Fit.OWN if lost_its_code else Fit.FOREIGN
+        if heirs or not (same_number(book.id, correction.key) and _is_namesake(correction, book)):
+            return Fit.FOREIGN
+        return Fit.OWN if _among(book, shelf.once_with_code(correction.code)) else Fit.UNPLACED
     heirs = namesakes or heirs
     if not _among(book, heirs):
         is_orphan = not heirs and not _was_passed_over(correction, book)
@@ -142,10 +145,12 @@ def same_number(one: str, other: str) -> bool:
 
 def _fit_without_barcode(correction: Correction, book: Book, shelf: Shelf) -> Fit:
     has_its_number = same_number(book.id, correction.key)
-    if has_its_number and _has_its_title(correction, book):
-        return Fit.OWN
-    if any(_has_its_title(correction, each) for each in shelf.with_number(correction.key)):
-        return Fit.FOREIGN
+    titled = [b for b in shelf.with_number(correction.key) if _has_its_title(correction, b)]
+    unchanged = [b for b in titled if _is_namesake(correction, b) and not lasting_code(b, "")]
+    if unchanged:
+        return Fit.OWN if _among(book, unchanged) else Fit.FOREIGN
+    if titled:
+        return Fit.MOVED if _among(book, titled) else Fit.FOREIGN
     if has_its_number:
         return Fit.UNPLACED if _may_inherit(correction, book) else Fit.FOREIGN
     return Fit.MOVED if _is_namesake(correction, book) else Fit.FOREIGN
@@ -164,7 +169,8 @@ def _among(book: Book, books: list[Book]) -> bool:
 
 
 def _facts(book: Book) -> tuple[str, ...]:
-    return book.id, book.control("003"), book.title, book.author, book.edition_year
+    numbers = (field.value() for field in book.fields("020", "024"))
+    return book.id, book.control("003"), book.title, book.author, book.edition_year, *numbers
 
 
 def _was_passed_over(correction: Correction, book: Book) -> bool:

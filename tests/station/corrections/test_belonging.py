@@ -63,7 +63,6 @@ def outcome(resolver, code, **pick):
         (book("251", ONE, title="De avonden, een winterverhaal"), ONE, "OURS"),
         (book("251", ONE, year=2014), ONE, "OURS correction_moved"),
         (book("000251", ONE), ONE, "OURS"),
-        (book("251", TWO), TWO, "OURS"),
         (book("900", ONE), ONE, "OURS"),
         (book("900", ONE, TWO, author="Reve, G.K. van het"), TWO, "OURS"),
         (book("900", ONE, title="Avonden"), ONE, "OURS correction_moved"),
@@ -76,6 +75,7 @@ def outcome(resolver, code, **pick):
         (book("900", ONE, title="De avonden 2"), ONE, "REVE"),
         (book("900", ONE, author="Claus, Hugo"), ONE, "CLAU"),
         (book("900", TWO), TWO, "REVE"),
+        (book("251", TWO), TWO, "REVE correction_unplaced"),
         (book("900", ONE, year=2020), ONE, "REVE correction_unplaced"),
     ],
     ids=itertools.count(),
@@ -85,6 +85,18 @@ def test_when_the_record_is_replaced(resolver, holding, later, code, expected):
     correct(resolver, ONE)
     holding(later)
     assert outcome(resolver, code) == expected
+
+
+def test_a_record_whose_isbn_is_mended_keeps_it_and_a_look_alike_gets_none(resolver):
+    def deliver(source, text):
+        import_file(resolver.catalogue, text.encode(), Origin(source))
+
+    deliver("vlacc", book("251", ONE))
+    correct(resolver, ONE)
+    deliver("other", book("251", isbn(3)))
+    assert (outcome(resolver, ONE), outcome(resolver, isbn(3))) == ("OURS", "REVE")
+    deliver("vlacc", book("251", TWO))
+    assert outcome(resolver, TWO) == "OURS" and outcome(resolver, isbn(3)).startswith("REVE")
 
 
 def test_correcting_again_settles_the_doubt(resolver, holding):
