@@ -14,7 +14,6 @@ from icons.problems import MAX_BYTES, MAX_SIDE, Problem, Unusable
 
 _FORMATS = ("PNG", "GIF", "BMP", "JPEG", "TIFF", "WEBP")
 _WORKING_SIDE = 1024
-_SVG_SIDE = 2048  # a drawing may fill only a corner of its page
 _XML = re.compile(rb"(\xef\xbb\xbf)?\s*<|\xff\xfe|\xfe\xff")
 _EMBEDDED = re.compile(r"data:image/(png|jpe?g|gif|webp);base64,")
 _FAMILY = "Noto Sans"
@@ -50,8 +49,6 @@ def _raster(data: bytes) -> Image.Image:
 
 def _svg(data: bytes) -> Image.Image:
     """resvg runs no scripts and has no network, but would read a file that the drawing names."""
-    import resvg_py
-
     root = ElementTree.fromstring(data)
     for element in root.iter():
         is_link = _local(element.tag) == "a"
@@ -62,10 +59,23 @@ def _svg(data: bytes) -> Image.Image:
         root.set("xmlns", "http://www.w3.org/2000/svg")
     # It is given the tree that was checked, so no quirk of another XML parser can add to it.
     ElementTree.register_namespace("", "http://www.w3.org/2000/svg")
+    text = ElementTree.tostring(root, encoding="unicode")
+    image = _rendered(text, _WORKING_SIDE)
+    if (box := image.getbbox()) and max(image.crop(box).size) < _WORKING_SIDE / 3:
+        image = _rendered(text, 4 * _WORKING_SIDE)  # It fills only a corner of its page.
+    left, top, right, bottom = image.getbbox() or (0, 0, 1, 1)
+    image = image.crop((left - 4, top - 4, right + 4, bottom + 4))
+    image.thumbnail((_WORKING_SIDE, _WORKING_SIDE))
+    return image
+
+
+def _rendered(svg: str, side: int) -> Image.Image:
+    import resvg_py
+
     png = resvg_py.svg_to_bytes(
-        ElementTree.tostring(root, encoding="unicode"),
-        width=_SVG_SIDE,
-        height=_SVG_SIDE,
+        svg,
+        width=side,
+        height=side,
         dpi=96,
         resources_dir="/dev/null",
         skip_system_fonts=True,
@@ -74,11 +84,7 @@ def _svg(data: bytes) -> Image.Image:
         serif_family=_FAMILY,
         sans_serif_family=_FAMILY,
     )
-    image = Image.open(io.BytesIO(png), formats=["PNG"]).convert("RGBA")
-    left, top, right, bottom = image.getbbox() or (0, 0, 1, 1)
-    image = image.crop((left - 4, top - 4, right + 4, bottom + 4))
-    image.thumbnail((_WORKING_SIDE, _WORKING_SIDE))
-    return image
+    return Image.open(io.BytesIO(png), formats=["PNG"]).convert("RGBA")
 
 
 def _require_inside(target: str, *, is_image: bool) -> None:

@@ -59,6 +59,8 @@ class _Reader:
             process.kill()
 
     def _exchange(self, request: bytes) -> tuple[str, bytes]:
+        if self._process and self._process.poll() is not None:
+            self.close()
         pipe = subprocess.PIPE
         self._process = process = self._process or subprocess.Popen(
             [sys.executable, "-P", "-m", "icons.reader"],

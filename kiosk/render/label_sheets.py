@@ -64,8 +64,7 @@ def _drawn(item: Item, sheet: SheetFormat) -> tuple[Packed, tuple[Message, ...]]
     image = picture.image
     if sheet.width > sheet.height:
         image = image.transpose(Image.Transpose.ROTATE_90)  # The foot goes to the right.
-    shortened = (Message("shortened"),) if picture.shortened else ()
-    return Packed.of(image), (*shortened, *picture.doubts)
+    return Packed.of(image), picture.all_doubts
 
 
 def _placed(picture: Packed, size: Size, sheet: SheetFormat, index: int) -> Placed:

@@ -83,19 +83,19 @@ LAYOUTS: dict[LabelType, Layout] = {
 # A location heads the label. These are the areas that give way to it, as (top, bottom) before and
 # after; all below them stays where it is, so that labels with and without a location line up.
 _LOCATIONS: dict[Size, Heading] = {
-    size: Heading("location", Area(height - 1.1, height - 4.7), 2.8, part="location")
+    size: Heading("location", Area(height - 1, height - 4.9), 2.8, part="location")
     for size, height in HEIGHTS.items()
 }
 _MAKING_ROOM = {
-    (38.4, 33.6): (35, 30.6),  # fiction: top line and pictogram
+    (38.4, 33.6): (34.9, 30.5),  # fiction: top line and pictogram
     (32.4, 18.9): (30.2, 18.9),
-    (38.7, 34.5): (34.9, 30.7),  # youth fiction: band, top line and pictogram
-    (34.2, 30.4): (30.6, 26.9),
-    (29.6, 18.6): (26.4, 18.2),
-    (36, 19.5): (34.4, 18.2),  # the large pictograms
-    (87, 70.5): (84.4, 68.2),
-    (87, 35): (84, 35),  # lines along the spine
-    (87, 29): (84, 29),
+    (38.7, 34.5): (34.7, 30.5),  # youth fiction: band, top line and pictogram
+    (34.2, 30.4): (30.4, 26.7),
+    (29.6, 18.6): (26.1, 18.2),
+    (36, 19.5): (34.2, 18),  # the large pictograms
+    (87, 70.5): (84.2, 68),
+    (87, 35): (83.6, 35),  # lines along the spine
+    (87, 29): (83.6, 29),
 }
 
 

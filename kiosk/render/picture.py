@@ -11,7 +11,7 @@ Box = tuple[int, int, int, int]  # left, top, right, bottom, in dots
 
 @dataclass(frozen=True)
 class Picture:
-    """A label as it prints: `image` is 1-bit, upright, black on white.
+    """A label as it prints: `image` is upright, and 1-bit unless it was drawn in colour.
 
     `parts` are boxes that do not overlap and whose pixels recur from book to book, bit for bit,
     so that a printer can keep them. `shortened` means that some text is not there as it was
@@ -23,3 +23,8 @@ class Picture:
     parts: tuple[Box, ...] = ()
     shortened: bool = False
     doubts: tuple[Message, ...] = ()
+
+    @property
+    def all_doubts(self) -> tuple[Message, ...]:
+        """`doubts`, and that text was shortened if it was."""
+        return (*self.doubts, Message("shortened")) if self.shortened else self.doubts

@@ -16,6 +16,7 @@ from kiosk.render.picture import Box
 from kiosk.render.printable import Style
 
 SMALLEST_TEXT = 2.2  # em in mm, about 6 points
+SMALLEST_HEADING = 1.75
 
 
 def dots(mm: float, dpi: float) -> int:
@@ -92,15 +93,21 @@ class Text(Piece):
 
 @dataclass(frozen=True)
 class Heading(Text):
-    """Text with a line under it, which sets it apart from the label's own fields."""
+    """Text with a line under it, which sets it apart from the label's own fields.
+
+    A long text takes two lines of small letters, and the room of the line.
+    """
 
     def ink(self, value: str, width: int, height: int, dpi: float, style: Style) -> Ink:
         stroke = max(1, dots(0.25, dpi))
         text = super().ink(value, width, height - stroke - 1, dpi, style)
+        if text.shortened:
+            em = dots(SMALLEST_HEADING, dpi)
+            return fit(value, width, height, Lettering(em, None, em, self.weight, self.align))
         mask = Image.new("1", (width, height))
         mask.paste(255, (text.left, text.top), text.mask)
         mask.paste(255, (0, height - stroke, width, height))
-        return Ink(mask, shortened=text.shortened)
+        return Ink(mask)
 
 
 @dataclass(frozen=True)
