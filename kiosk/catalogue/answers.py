@@ -11,7 +11,7 @@ from sqlite_utils import Database
 from kiosk.catalogue import dropping, rows, upgrading, writing
 from kiosk.catalogue.batches import Batch
 from kiosk.catalogue.formats.record import FlatRecord
-from kiosk.catalogue.holdings import Holdings, Role
+from kiosk.catalogue.holdings import Holdings, KeySet, Role
 from kiosk.catalogue.identifiers import codes_of
 from kiosk.catalogue.importing import Counts, Origin, counts_of
 from kiosk.catalogue.store import Catalogue
@@ -49,7 +49,7 @@ def keep_answer(
             everyone = Holdings(db)
             everyone[source].role = Role.LOOK_UP
             everyone.save()
-        written = writing.apply(catalogue.file, db, batch.entries, source, (), writing.KeySet())
+        written = writing.apply(catalogue.file, db, batch.entries, source, (), KeySet())
         dropped = _note(db, source, code, written.keys, whole) if code else 0
     return counts_of(batch, written) + Counts(read=dropped, deleted=dropped)
 

@@ -174,6 +174,12 @@ def _stamp(text: str) -> int:
     return int(digits.ljust(_STAMP_DIGITS, "0")) if len(digits) >= 8 else 0
 
 
+def with_made_up_number(entry: Entry) -> Entry:
+    """The entry under the number that it would have without a 001."""
+    prefix = LOCAL_PREFIX if entry.id.startswith(LOCAL_PREFIX) else ""
+    return entry._replace(id=prefix + _made_up_number(entry.data.decode().split(FIELD_END)))
+
+
 def _made_up_number(kept: list[str]) -> str:
     """Stored with corrections, so it must not follow from fields that were kept only later."""
     import hashlib  # Seldom needed, and 4 MB in the process that reads a large file.

@@ -25,6 +25,23 @@ _MOST_DELIVERED_KEYS = 250_000
 _SETS = ("held", "unseen", "lacked")
 
 
+class KeySet:
+    """Keys at a bit each, where a set of millions would take hundreds of megabytes."""
+
+    def __init__(self) -> None:
+        self._bits = bytearray()
+
+    def __contains__(self, key: object) -> bool:
+        if not isinstance(key, int) or key >> 3 >= len(self._bits):
+            return False
+        return bool(self._bits[key >> 3] >> (key & 7) & 1)
+
+    def add(self, key: int) -> None:
+        if key >> 3 >= len(self._bits):
+            self._bits += bytes((key >> 3) + 4096 - len(self._bits))
+        self._bits[key >> 3] |= 1 << (key & 7)
+
+
 class Role(IntEnum):
     """What a source has shown itself to be. The numbers are stored."""
 

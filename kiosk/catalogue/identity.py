@@ -22,25 +22,33 @@ _MIXED = (HAND, INBOX)
 class Candidates:
     """The rows that one batch from one source can be about, as the batch changes them.
 
-    `in_file` has the keys that the same file has already delivered: a file lists a record once.
+    `in_file` has the keys that the same file has already delivered. It lists a record twice only
+    with two dates.
     """
 
     def __init__(
         self, db: Database, source: str, terms: set[int], in_file: Container[int] = ()
     ) -> None:
         self._db, self._source, self._in_file = db, source, in_file
-        found = db.execute(
-            f"select {STORED} from records where key in (select value from json_each(?))",
-            [json.dumps(index.keys_for(db, terms))],
-        )
-        self.rows = {row.key: row for row in map(Stored._make, found)}
+        self.rows: dict[int, Stored] = {}
+        self.as_stored: dict[int, Stored] = {}
         self.by_term: dict[int, list[int]] = {}
-        for row in self.rows.values():
-            self.by_term.setdefault(index.number_term(str(row.id)), []).append(row.key)
-            if row.alias:
-                self.by_term.setdefault(row.alias, []).append(row.key)
+        self.fetch(terms)
         self.delivered: set[int] = set()
         self.overlaps: Counter[str] = Counter()
+
+    def fetch(self, terms: set[int]) -> None:
+        """Take in the rows for these numbers and aliases."""
+        found = self._db.execute(
+            f"select {STORED} from records where key in (select value from json_each(?))",
+            [json.dumps(index.keys_for(self._db, terms))],
+        )
+        for row in map(Stored._make, found):
+            if row.key not in self.rows:
+                self.rows[row.key] = self.as_stored[row.key] = row
+                self.by_term.setdefault(index.number_term(str(row.id)), []).append(row.key)
+                if row.alias:
+                    self.by_term.setdefault(row.alias, []).append(row.key)
 
     @functools.cached_property
     def holdings(self) -> Holdings:
@@ -106,7 +114,7 @@ class Candidates:
         """Whether the record is from the row's catalogue, at another time."""
         if row.alias and _is_identified(entry) and self._writer_of(row) == self._source:
             return row.alias == index.alias_term(entry.alias)
-        if row.key in self._in_file:
+        if row.key in self._in_file and not (entry.stamp and entry.stamp != row.stamp):
             return False
         if entry.stamp and entry.stamp == row.stamp and not new.codes.keys() & old.codes.keys():
             return False
@@ -119,10 +127,15 @@ class Candidates:
         if not facts.is_bare:
             # Unlike an update, a deletion has no reason to name other barcodes.
             named = (row for row in self._named_by(entry) if _may_share_barcodes(facts, row))
-            row = self._same_book(entry, named)
-            return [row] if row else []
+            if row := self._same_book(entry, named):
+                return [row]
         catalogue = facts.catalogue or self._usual_catalogue
-        rows = self._named_by(entry)
+        # A title alone may be a placeholder, like "[deleted]".
+        rows = [
+            row
+            for row in self._named_by(entry)
+            if not facts.codes and facts.author in ("", _facts(row).author)
+        ]
         own = [row for row in rows if self._is_own(row)]
         rows = [
             row

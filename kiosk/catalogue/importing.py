@@ -11,6 +11,7 @@ from kiosk.catalogue import writing
 from kiosk.catalogue.batches import Batch, batches
 from kiosk.catalogue.formats import Damaged, Input
 from kiosk.catalogue.formats.record import FlatRecord, Numbering, deletion
+from kiosk.catalogue.holdings import KeySet
 from kiosk.catalogue.store import Catalogue
 
 _BATCH_RECORDS = 4_000
@@ -130,7 +131,7 @@ class Importer:
         self._catalogue = catalogue
         self._origin = origin
         self._batch = Batch(origin.winob, origin.deletions)
-        self._in_file: writing.KeySet | None = None
+        self._in_file: KeySet | None = None
 
     def read(
         self,
@@ -139,7 +140,7 @@ class Importer:
         on_progress: Callable[[int, int], object],
     ) -> None:
         """Import one input, as `import_file` describes."""
-        self._in_file = writing.KeySet()
+        self._in_file = KeySet()
         origin = self._origin
         read = batches(records, origin.winob, origin.deletions, _BATCH_RECORDS)
         with contextlib.closing(read):
@@ -169,7 +170,7 @@ class Importer:
         Nothing is written until `flush`. A deleted OAI header hits the record that came under
         its identifier. One that was stored without is hit by what follows `prefix`, if given.
         """
-        self._in_file = self._in_file or writing.KeySet()
+        self._in_file = self._in_file or KeySet()
         count = 0
         for item in page:
             count += 1

@@ -168,6 +168,17 @@ def zizo_field(db: Database, code: str) -> str:
     return str(row[0]) if row else ""
 
 
+def learn_zizo(db: Database, fields: list[str]) -> None:
+    distinct = reversed(dict.fromkeys(reversed(fields)))  # Each in its last place.
+    worded = (field for field in distinct if subfield(field, "y") or subfield(field, "x"))
+    latest = {code: field for field in worded if (code := subfield(field, "9").upper())}
+    db.conn.executemany(
+        "insert into zizo values (?, ?) on conflict (code) "
+        "do update set field = excluded.field where field != excluded.field",
+        latest.items(),
+    )
+
+
 def key_slices(file: CatalogueFile) -> Iterator[tuple[int, int]]:
     """First and last keys that together cover all rows, for long work in short transactions."""
     with file.reading() as db:

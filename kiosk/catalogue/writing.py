@@ -11,36 +11,20 @@ from sqlite_utils import Database
 
 from kiosk.catalogue import holdings, index, upgrading, words
 from kiosk.catalogue.database import CatalogueFile
-from kiosk.catalogue.entries import VERSION, Entry, State
-from kiosk.catalogue.formats.record import Numbering, subfield
-from kiosk.catalogue.holdings import HAND
+from kiosk.catalogue.entries import VERSION, Entry, State, with_made_up_number
+from kiosk.catalogue.formats.record import Numbering
+from kiosk.catalogue.holdings import HAND, KeySet
 from kiosk.catalogue.identity import Candidates
-from kiosk.catalogue.rows import Stored
+from kiosk.catalogue.rows import Stored, learn_zizo
 
 Outcome = Literal["stored", "deleted", "skipped"]
 
 _MOST_NEW_CODES = 500_000
 _CODES_A_MOVE = 20_000
 _ROW_BYTES = 150  # What a row and its index entries take beside the data, generously.
+_MOST_NAMESAKES = 8
 _STAMPS_A_DAY = 10**7
 _FINDABLE, _NO_BARCODE, _DELETED, _DROPPED = (state.value for state in State)
-
-
-class KeySet:
-    """Keys at a bit each, where a set of millions would take hundreds of megabytes."""
-
-    def __init__(self) -> None:
-        self._bits = bytearray()
-
-    def __contains__(self, key: object) -> bool:
-        if not isinstance(key, int) or key >> 3 >= len(self._bits):
-            return False
-        return bool(self._bits[key >> 3] >> (key & 7) & 1)
-
-    def add(self, key: int) -> None:
-        if key >> 3 >= len(self._bits):
-            self._bits += bytes((key >> 3) + 4096 - len(self._bits))
-        self._bits[key >> 3] |= 1 << (key & 7)
 
 
 @dataclass
@@ -137,7 +121,6 @@ class _Batch:
         terms = {*self.numbers, *map(index.number_term, damaged)}
         terms.update(index.alias_term(entry.alias) for entry in entries if entry.alias)
         self.found = Candidates(db, source, terms, in_file or ())
-        self.before = dict(self.found.rows)
         self.written = Written(keys=self.found.delivered)
         self.terms: list[tuple[int, int]] = []
         self.released: set[int] = set()
@@ -149,7 +132,7 @@ class _Batch:
         self._write_rows()
         index.add(self.db, self.terms)
         self._write_holdings()
-        _learn_zizo(self.db, [zizo for entry in self.entries for zizo in entry.zizo])
+        learn_zizo(self.db, [zizo for entry in self.entries for zizo in entry.zizo])
         return self.written
 
     def _apply(self, entry: Entry, number: int) -> Outcome:
@@ -160,6 +143,11 @@ class _Batch:
         old = None
         if entry.alias or number in self.found.by_term:
             old, clashes = self.found.copy_of(entry)
+            if not old and len(self.found.numbered(entry.id)) >= _MOST_NAMESAKES:
+                # Such a number tells nothing, and each record would be compared with all before.
+                entry = with_made_up_number(entry)
+                self.found.fetch({number := index.number_term(entry.id)})
+                old, clashes = self.found.copy_of(entry)
             if clashes:
                 self.written.clashes.append(entry.id)
         if old and old.is_live and self._is_older(entry, old):
@@ -251,7 +239,7 @@ class _Batch:
         return bool(entry.stamp) and entry.stamp // unit < self._stamp(old) // unit
 
     def _write_rows(self) -> None:
-        before, many = self.before, self.db.conn.executemany
+        before, many = self.found.as_stored, self.db.conn.executemany
         new = [row for key, row in self.found.rows.items() if key not in before]
         changed = [row for key, old in before.items() if (row := self.found.rows[key]) is not old]
         columns = ", ".join(Stored._fields)
@@ -286,14 +274,3 @@ def _findable(rows: list[Stored]) -> int:
 
 def _outdated(rows: list[Stored]) -> int:
     return sum(row.version != VERSION and row.is_live for row in rows)
-
-
-def _learn_zizo(db: Database, fields: list[str]) -> None:
-    distinct = reversed(dict.fromkeys(reversed(fields)))  # Each in its last place.
-    worded = (field for field in distinct if subfield(field, "y") or subfield(field, "x"))
-    latest = {code: field for field in worded if (code := subfield(field, "9").upper())}
-    db.conn.executemany(
-        "insert into zizo values (?, ?) on conflict (code) "
-        "do update set field = excluded.field where field != excluded.field",
-        latest.items(),
-    )

@@ -6,6 +6,7 @@ from benchmarks.records import isbn
 from kiosk.catalogue.answers import keep_answer
 from kiosk.catalogue.exporting import export_file
 from kiosk.catalogue.formats import Input
+from kiosk.catalogue.formats.record import DELETED_LEADER
 from kiosk.catalogue.importing import Importer, Origin, delete_records, import_file
 from kiosk.catalogue.store import Catalogue
 from tests.catalogue.samples import (
@@ -59,14 +60,28 @@ def test_two_books_with_one_number_are_both_kept_and_updated(catalogue, first, s
     assert catalogue.info().records == len(catalogue.records("251")) == 2
 
 
-@pytest.mark.parametrize("changed", [2019, 2020, 2021])
-def test_within_one_file_even_the_same_title_is_another_book(etiket, catalogue, tmp_path, changed):
-    both = [work(7, 1, title="Gedichten"), work(7, 2, title="Gedichten", changed=changed)]
+@pytest.mark.parametrize(
+    ("title", "changed"), [("Gedichten", 2020), ("Gedichten", None), ("Zee", 2019), ("Zee", 2021)]
+)
+def test_two_books_with_one_number_in_one_file(etiket, catalogue, tmp_path, title, changed):
+    both = [work(7, 1, title="Gedichten"), work(7, 2, title=title, changed=changed)]
     (tmp_path / "a.mrc").write_bytes(iso(both))
     result = etiket("import", tmp_path / "a.mrc")
     assert (result.exit_code, "(7). Both books are kept" in result.stderr) == (0, True)
     assert etiket("import", tmp_path / "a.mrc").stderr == ""
     assert (found(catalogue), catalogue.info().records) == ([1, 2], 2)
+
+
+def test_two_versions_in_one_file_are_one_record(catalogue):
+    load(catalogue, ONE, work(7, 1, title="Zee"), work(7, 2, title="Zee", changed=2021))
+    assert found(catalogue) == [2]
+
+
+def test_a_file_that_gives_all_books_one_number_loses_none(catalogue):
+    for signature in ("EEN", "TWEE"):
+        load(catalogue, ONE, *(work(0, n, signature) for n in range(100)))
+        assert [signatures(catalogue, n) for n in range(100)] == [[signature]] * 100
+    assert len(catalogue.records("0")) == 8
 
 
 def test_the_same_title_from_another_source_is_another_book(catalogue):
@@ -107,7 +122,7 @@ def test_a_reused_number_loses_its_old_book_at_the_next_full_load(catalogue):
 
 def test_a_station_behind_a_hub_keeps_both_books(catalogue, tmp_path):
     load(catalogue, ONE, work(7, 1, title="Gedichten"))
-    load(catalogue, OTHER, work(7, 2, title="Gedichten", changed=2021))
+    load(catalogue, OTHER, work(7, 2, title="Gedichten"))
     with Catalogue(tmp_path / "station") as station:
         for expected in ([1, 2], [2], [2]):
             export_file(catalogue, tmp_path / "all.mrc")
@@ -122,6 +137,12 @@ class TestDeletions:
         load(catalogue, OTHER, work(7, 2))
         assert [delete(catalogue, OTHER, 7).deleted for _ in range(2)] == [1, 0]
         assert found(catalogue) == [1]
+
+    @pytest.mark.parametrize(("author", "hits"), [("", 1), ("Böll, H.", 1), ("Claus, Hugo", 0)])
+    def test_a_deletion_may_have_a_placeholder_for_a_title(self, catalogue, author, hits):
+        load(catalogue, ONE, work(7, 1))
+        stub = record("001 7", f"100 __$a{author}", "245 _0$a[deleted]", leader=DELETED_LEADER)
+        assert load(catalogue, ONE, stub).deleted == hits
 
     def test_an_unknown_number_is_not_counted(self, catalogue):
         counts = delete(catalogue, ONE, 7)
