@@ -96,8 +96,8 @@ def _main() -> None:
         sys.stdout.write(json.dumps(_read(sys.stdin.buffer.read(), int(sys.argv[1]))))
     except MemoryError:
         sys.exit(_TOO_LARGE)
-    except Exception:
-        sys.exit(_UNREADABLE)
+    except Exception as error:
+        sys.exit(_TOO_LARGE if "limit exceeded" in str(error).lower() else _UNREADABLE)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,6 @@ _CODE = re.compile(rf"(\d[-‐-― ]?){{9,}}|{cells.ROUNDED.pattern}", re.IGNORE
 _ITEM_BARCODE = re.compile(r"[A-Z]{0,6}-?[0-9]{5,}[A-Z]?", re.IGNORECASE)
 _YEAR = re.compile(r"[12][0-9]{3}")
 _WORDS = re.compile(r"((?:ISBN\S* )?[0-9M][0-9X-]{9,17}) (.+)", re.IGNORECASE)
-_TOTAL = re.compile(r"(sub|eind)?tota(a)?l\b.*", re.IGNORECASE)
 _MAX_TITLE_ROWS = 200
 
 
@@ -131,12 +130,13 @@ def _read(name: str, rows: list[Row]) -> BookList:
     for number, row in enumerate(rows[: min(start + 11, _MAX_TITLE_ROWS)]):
         if columns := _columns(row, rows[number + 1 : number + 51], above_codes=number <= start):
             above = [_by_content(each) for each in rows[:number] if _holds_a_book(each)]
-            below = [each for each in rows[number + 1 :] if not _is_trimming(each, columns)]
+            below = [each for each in rows[number + 1 :] if not columns.is_trimming(each)]
             lines = [*above, *(_by_heading(each, columns) for each in below)]
             return BookList(name, lines, columns.used(_USED), columns.ignored(_USED))
     start = next((n for n, row in enumerate(rows[:start]) if _is_item_barcode(row)), start)
     lines = [_by_content(row) for row in rows[start:] if not row.cells[0].startswith("#")]
-    return BookList(name, lines)
+    above = [cell[:40] for cell in rows[start - 1].cells if cell] if start else []
+    return BookList(name, lines, ignored=above if len(above) > 1 else [])
 
 
 def _columns(row: Row, below: Sequence[Row], above_codes: bool) -> Columns | None:
@@ -173,16 +173,6 @@ def _holds_a_book(row: Row) -> bool:
     """Tells a line of the list from an order number in its title."""
     starts = (text for cell in row.cells for text in (cell, cell.partition(" ")[0]))
     return any(cells.book_codes(text) for text in starts if text[:1].isdigit() or "ISBN" in text)
-
-
-def _is_trimming(row: Row, columns: Columns) -> bool:
-    """The headings again on a new page, or a sum."""
-    if row.cells == columns.headings:
-        return True
-    first = next(filter(None, row.cells))
-    codes = (*columns.cells(row, "code"), *columns.cells(row, "item"))
-    is_title = first == columns.cell(row, "title") and " " in first.strip(" :")
-    return bool(_TOTAL.fullmatch(first)) and not is_title and set(codes) <= {first}
 
 
 def _by_heading(row: Row, columns: Columns) -> Wanted | BadLine:

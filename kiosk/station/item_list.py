@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
 from kiosk.catalogue.items import Item, Items
 from kiosk.catalogue.sources.codes import kind_of
+from kiosk.catalogue.store import Catalogue, CatalogueDamaged
 from kiosk.errors import UsageError
 from kiosk.messages import Message
 from kiosk.spreadsheet import BadLine, Limits, Row, plain_number, read_sheets
 from kiosk.standard.barcode import compact
 from kiosk.station import list_cells as cells
+from kiosk.station.cards import is_card_code, read_card
 from kiosk.station.list_columns import Columns, Role, headed_columns, plain_heading, summary
 from kiosk.text import code_cell, write_csv
 from kiosk.textfile import UnusableFile
@@ -32,6 +35,7 @@ COLUMN_NAMES: dict[str, Role] = {
 _BARCODE = re.compile(rf"[!-+\--:<-~]{{1,{MAX_BARCODE}}}")
 _VLACC_ID = re.compile(r"\|library/marc/vlacc\||\(?vlacc\)?[ :]*", re.IGNORECASE)
 _MAX_TITLE_ROWS = 200
+_NUMBERS_TO_TRY = 500
 
 
 @dataclass(frozen=True)
@@ -62,12 +66,15 @@ def import_items(
     for rows in sheets:
         if headed := _find_headings(rows, headings or {}):
             columns, below = headed
-            found += [(row, _item(row, columns)) for row in below if row.cells != columns.headings]
+            found += [(row, _item(row, columns)) for row in below if not columns.is_trimming(row)]
             used.append(columns)
         else:
             unread.append(rows[0].sheet)
     if not used:
         raise UnusableFile(Message("items_no_headings", name=name))
+    if _numbers_are_foreign(data_dir, (item for _, item in found if isinstance(item, Item))):
+        found = [(row, _without_number(row, item)) for row, item in found]
+        used = [Columns(each.headings, {**each.places, "record": ()}) for each in used]
     items, bad = _without_conflicts(found, name_sheets=len(used) > 1)
     with closing(Items(data_dir)) as store:
         store.store(items, replace_all=replace and bool(items))
@@ -153,6 +160,8 @@ def _barcode_problem(cell: str, barcode: str) -> Message | None:
         return Message("item_bad_barcode", barcode=repr(cell[:50]), most=MAX_BARCODE)
     if kind_of(barcode) in ("isbn", "ismn"):
         return Message("item_is_isbn", barcode=barcode)
+    if is_card_code(barcode) and read_card(barcode, ()):
+        return Message("item_is_card", barcode=barcode)
     return None
 
 
@@ -163,6 +172,25 @@ def _why_no_book(numbers: list[str]) -> Message:
     if any(map(str.isdigit, number)):
         return Message("item_bad_isbn", code=repr(number[:30]))
     return Message("item_no_book")
+
+
+def _numbers_are_foreign(data_dir: Path, items: Iterable[Item]) -> bool:
+    """A library system has record numbers of its own, which name other books in the catalogue."""
+    balance = 0
+    with Catalogue(data_dir) as catalogue, suppress(CatalogueDamaged):
+        for item in islice((item for item in items if item.code and item.record), _NUMBERS_TO_TRY):
+            if carriers := {match.ref for match in catalogue.find(item.code)}:
+                numbered = {match.ref for match in catalogue.records(item.record)}
+                balance += 1 if carriers & numbered else -1
+    return balance < 0
+
+
+def _without_number(row: Row, item: Item | BadLine) -> Item | BadLine:
+    if isinstance(item, BadLine):
+        return item
+    return (
+        replace(item, record="") if item.code else BadLine.of(row, Message("item_foreign_number"))
+    )
 
 
 def _without_conflicts(

@@ -48,7 +48,7 @@ def unsound_code(cell: str) -> str:
 
 def year_in(cell: str) -> str | None:
     """The first year in "[2000]" or "cop. 2013"; "" for "s.a." or "199?"; None for nonsense."""
-    cell = re.sub(r"^([12])[., ]([0-9]{3})([.,]0+)?$", r"\1\2", plain_number(cell[:_MAX_CELL]))
+    cell = re.sub(r"^([12])[.,' ]([0-9]{3})([.,]0+)?$", r"\1\2", cell[:_MAX_CELL])
     if found := _YEAR.search(cell):
         return found[0]
     return "" if _NO_YEAR.fullmatch(cell) else None

@@ -41,6 +41,7 @@ HEADINGS: dict[Role, tuple[str, ...]] = {
     "location": (r"locatie|location|lokatie", r"filiaal|branch|vestiging"),
 }
 _PATTERNS = {role: [re.compile(each) for each in ranked] for role, ranked in HEADINGS.items()}
+_TOTAL = re.compile(r"(sub|eind|grand )?tota{1,2}l( generaal| aantal)?( \d+)?")
 _ROWS_TO_JUDGE = 50
 
 
@@ -58,11 +59,18 @@ class Columns:
         places = self.places.get(role)
         return row.cell(places[0]) if places else ""
 
+    def is_trimming(self, row: Row) -> bool:
+        """The headings again on a new page, a ruled line, or a sum."""
+        if row.cells == self.headings or not any(map(str.isalnum, "".join(row.cells))):
+            return True
+        is_sum = _TOTAL.fullmatch(plain_heading(next(filter(None, row.cells))))
+        return bool(is_sum) and not any(map(book_codes, self.cells(row, "code")))
+
     def used(self, roles: Collection[Role]) -> dict[Role, str]:
         return {
             role: ", ".join(map(self._heading, places))
             for role, places in self.places.items()
-            if role in roles
+            if role in roles and places
         }
 
     def ignored(self, roles: Collection[Role]) -> list[str]:
@@ -98,7 +106,7 @@ def headed_columns(row: Row, below: Sequence[Row]) -> Columns | None:
 def _isbn_columns(rows: Sequence[Row]) -> list[int]:
     columns = []
     for place in range(min(100, max((len(row.cells) for row in rows), default=0))):
-        cells = [cell for row in rows if (cell := row.cell(place))]
+        cells = [cell for row in rows if any(map(str.isdigit, cell := row.cell(place)))]
         isbns = [cell for cell in cells if any(code[:2] == "97" for code in book_codes(cell))]
         if 2 * len(isbns) > len(cells):
             columns.append(place)
@@ -114,6 +122,8 @@ def summary(
         listed = reduce(lambda a, b: Message("list_and", first=a, second=b), named)
         key = "list_columns_ignored" if ignored else "list_columns"
         sentences.append(Message(key, used=listed, ignored=", ".join(ignored[:30])))
+    elif ignored:
+        sentences.append(Message("list_headings_unknown", ignored=", ".join(ignored[:30])))
     if sheets:
         sentences.append(Message("list_sheets_ignored", sheets=", ".join(sheets[:30])))
     if len(sentences) == 2:
