@@ -132,6 +132,7 @@ def test_a_scan_prints_that_copy_s_label_with_no_question(running, load, etiket,
 
 def test_the_list_is_in_a_backup(load, etiket, tmp_path):
     load(f"Barcode;ISBN\n{BARCODE};{A}")
+    etiket("lookup", BARCODE)
     assert etiket("backup", tmp_path / "backup").exit_code == 0
     restored = etiket("--data-dir", tmp_path / "new", "restore", tmp_path / "backup")
     assert restored.exit_code == 0, restored.output
