@@ -81,7 +81,7 @@ def _question(slips: Slips, asked: Resolution) -> Notice:
 
 def ask_for(slips: Slips, role: str) -> str:
     """The question for a missing word, by the role that it has on the label."""
-    return slips.say("ask_word", field=Message(f"field_{role}"))
+    return slips.say("type_the_word", field=Message(f"field_{role}"))
 
 
 def _problem(slips: Slips, problem: Problem) -> Notice:

@@ -32,7 +32,7 @@ class Book:
 class Operator:
     def __init__(self, workplace):
         self.at = workplace
-        self.in_hand, self.aside, self.without_label, self.finished = None, [], [], []
+        self.in_hand, self.aside, self.without_label = None, [], []
         self.library = None
         self.slips_read = 0
         self._torn_off, self._loose, self._announced = 0, [], None
@@ -57,11 +57,10 @@ class Operator:
         elif signal in (Signal.NOT_FOUND, Signal.REFUSED):
             self.without_label.append(book)
         self.look_at_the_strip()
-        if signal in (Signal.DONE, Signal.CHECK):
-            book.labels += self._loose
+        if signal in (Signal.DONE, Signal.CHECK, Signal.LATER):
+            # With Later, these are the first of several copies.
+            self._take_loose(book)
             book.checked |= signal is Signal.CHECK
-            self._loose = []
-            self.finished.append(book)
         return signal
 
     def why(self):
@@ -95,10 +94,14 @@ class Operator:
             if slip.heading == "Volgend etiket:":
                 self._announced = book
             else:
-                self._stick(book, self._loose.pop())
-                self._announced = None
+                assert self._loose, "There is no label before this slip."
+                self._take_loose(book)
         elif slip.heading == "U werkt voor":
             assert slip.text == self.library.title()
+
+    def _take_loose(self, book):
+        while self._loose:
+            self._stick(book, self._loose.pop())
 
     def _stick(self, book, label):
         book.labels.append(label)
@@ -106,7 +109,6 @@ class Operator:
             self._announced = None
             if book in self.aside:
                 self.aside.remove(book)
-                self.finished.append(book)
 
     def give_up_on(self, words):
         """The books that a slip names will get no label."""
@@ -120,6 +122,8 @@ class Operator:
             if not self.aside:
                 break
             words = " ".join(self.why())
-            self.at.scan(next(card for name, card in CARDS.items() if name in words))
+            cards = [card for name, card in CARDS.items() if name in words]
+            assert cards, f"Why? says {words!r}, with {self.aside} still aside."
+            self.at.scan(cards[0])
             self.look_at_the_strip()
         assert not self._loose, "A label came out that belongs to no book."

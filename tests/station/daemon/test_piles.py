@@ -70,11 +70,10 @@ class Day:
         match mishap:
             case "paper" | "mid-label" | "cable" if not self.broken_for:
                 self.broken_for = self.rng.randint(1, 4)
-                {
-                    "paper": at.printer.run_out_of_paper,
-                    "mid-label": lambda: at.printer.after(300, at.printer.run_out_of_paper),
-                    "cable": at.printer.unplug,
-                }[mishap]()
+                if mishap == "mid-label":
+                    at.printer.after(300, at.printer.run_out_of_paper)
+                else:
+                    at.break_printer(unplug=mishap == "cable")
             case "roll":
                 self.roll = "2*9" if self.roll == "2*4" else "2*4"
                 at.scan(Card("roll", self.roll))

@@ -18,7 +18,8 @@ from kiosk.station.printing import pages
 from tests.support import station_settings, wait_for
 
 # It asks often, and waits long for an answer: a busy machine must not look like a silent printer.
-TIMING = Timing(reply=30, proof=30, poll_fault=0.02, poll_printing=0.02, reconnect=0.02)
+OFTEN = dict.fromkeys(("poll_fault", "poll_printing", "reconnect"), 0.02)
+TIMING = Timing(reply=30, proof=30, poll_rest=0.2, **OFTEN)
 
 
 def ink(image):
@@ -95,10 +96,19 @@ class Workplace(contextlib.ExitStack):
         wait_for(settled)
         self.ask("recent")
 
+    def break_printer(self, unplug=False):
+        """Returns once the station has noticed."""
+        (self.printer.unplug if unplug else self.printer.run_out_of_paper)()
+        wait_for(lambda: self.ask("status")["printers"][0]["problem"])
+
     def mend_printer(self):
         self.printer.recover()
-        wait_for(lambda: not self.ask("status")["printers"][0]["problem"])
+        wait_for(self._printer_works)
         self.settle()
+
+    def _printer_works(self):
+        printer = self.ask("status")["printers"][0]
+        return printer["connected"] and not printer["problem"]
 
     def strip(self, start=0):
         """What came out: each label, or the slip with its words."""
