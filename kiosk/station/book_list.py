@@ -135,8 +135,8 @@ def _read(name: str, rows: list[Row]) -> BookList:
             return BookList(name, lines, columns.used(_USED), columns.ignored(_USED))
     start = next((n for n, row in enumerate(rows[:start]) if _is_item_barcode(row)), start)
     lines = [_by_content(row) for row in rows[start:] if not row.cells[0].startswith("#")]
-    above = [cell[:40] for cell in rows[start - 1].cells if cell] if start else []
-    return BookList(name, lines, ignored=above if len(above) > 1 else [])
+    unknown = [cell[:40] for cell in rows[start - 1].cells if cell] if start else []
+    return BookList(name, lines, ignored=unknown if len(unknown) > 1 else [])
 
 
 def _columns(row: Row, below: Sequence[Row], above_codes: bool) -> Columns | None:

@@ -1,20 +1,9 @@
 """etiket fetch"""
 
-import sys
-
 import click
 
-from kiosk.catalogue.sources.fetching import fetch
 from kiosk.cli.context import Context, echo_json, json_option, pass_context, warn
-from kiosk.cli.lists import Line, read_arguments
-from kiosk.cli.progress import progress_bar
-from kiosk.spreadsheet import BadLine
-from kiosk.standard.barcode import read_code
-from kiosk.station.book_list import Wanted
-from kiosk.text import one_line
-
-# Without a terminal, progress is a line after so many codes.
-CODES_A_LINE = 50
+from kiosk.cli.lists import codes_to_fetch, fetch_with_progress, read_arguments
 
 
 @click.command()
@@ -36,17 +25,10 @@ def command(context: Context, arguments: tuple[str, ...], again: bool, as_json: 
     """
     if not arguments:
         raise click.UsageError("Give one or more ISBNs, or a file that lists them.")
-    titles, bad = _codes(read_arguments(arguments))
+    titles, bad = codes_to_fetch(read_arguments(arguments))
     for problem in bad:
         warn(problem)
-    with progress_bar("fetch") as advance:
-
-        def on_progress(done: int, total: int) -> None:
-            advance(done, total)
-            if done and not done % CODES_A_LINE and not sys.stderr.isatty():
-                warn(f"{done} of {total}")
-
-        report = fetch(context.data_dir, context.settings.source, titles, on_progress, again)
+    report = fetch_with_progress(context, titles, again)
     if as_json:
         counts = {"fetched": len(report.fetched), "cached": len(report.cached)}
         lists = {"not_found": report.not_found, "failed": report.failed}
@@ -64,22 +46,3 @@ def command(context: Context, arguments: tuple[str, ...], again: bool, as_json: 
         warn(f"{len(report.failed)} got no answer. Run the same command again to go on.")
     if bad or report.not_found or report.failed:
         raise click.exceptions.Exit(1)
-
-
-def _codes(lines: list[Line]) -> tuple[dict[str, str], list[str]]:
-    """Each code to ask for, with the list's title; and what is wrong with the other lines."""
-    titles: dict[str, str] = {}
-    bad = []
-    for place, line in lines:
-        if isinstance(line, BadLine):
-            # A wrong year or number of copies does not matter here.
-            if not line.code:
-                bad.append(one_line(f"{place}: {line.reason}"))
-                continue
-            line = Wanted(line.line, line.code)
-        for code in map(read_code, (line.code, *line.others)):
-            if code.kind in ("book", "item"):
-                titles.setdefault(code.value, line.title)
-            else:
-                bad.append(one_line(f"{place}: {code.problem or 'it is not an ISBN.'}"))
-    return titles, bad

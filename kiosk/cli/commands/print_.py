@@ -4,7 +4,7 @@ import click
 
 from kiosk.cli.context import Context, pass_context, warn
 from kiosk.cli.labels import print_all
-from kiosk.cli.lists import Line, read_arguments
+from kiosk.cli.lists import Line, fetch_ahead, read_arguments
 from kiosk.cli.options import copies_option, edition_options
 from kiosk.errors import EtiketError
 from kiosk.spreadsheet import BadLine
@@ -47,13 +47,13 @@ def command(
         raise click.UsageError("Give one or more ISBNs, or a file that lists them.")
     context.settings.profile(profile)
     lines = read_arguments(codes)
-    wanted = []
+    wanted, ask = [], not fetch_ahead(context, lines)
     with Resolver(context.data_dir, context.settings) as resolver:
         for place, line in lines:
             try:
                 if isinstance(line, BadLine):
                     raise EtiketError(line.reason)
-                found = resolve_wanted(resolver, line, profile, year, record)
+                found = resolve_wanted(resolver, line, profile, year, record, ask)
                 order = order_for(found, context.settings, profile, line.copies or copies)
                 wanted.append(Print(order, found.editions[0].doubts))
             except EtiketError as error:

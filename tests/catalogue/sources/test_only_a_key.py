@@ -287,3 +287,19 @@ def test_trying_a_key(web):
     assert "sleutel" not in try_source(source(web.url)).detail
     with closed_port() as port:
         assert try_source(source(f"http://127.0.0.1:{port}")).message.key == "trial_unreachable"
+
+
+def test_a_renamed_source_takes_over_the_old_answers(api, web, config, days_ago, sync, data_dir):
+    days_ago(40, 1, 2)
+    config.write_text(config.read_text() + 'name = "nieuw"\n')
+    api.records = [book(70, "Tweede", stored_isbn=isbn(1))]
+    web.requests.clear()
+    sync()
+    sync()
+    assert (asked(web), titles(data_dir)) == ([1, 2], {1: "Tweede", 2: "Eerste"})
+
+
+def test_printing_a_long_list_is_as_polite(api, web, etiket, pauses):
+    result = etiket("print", "--dry-run", *map(isbn, range(1, 10)))
+    assert (len(result.stdout.splitlines()), asked(web)) == (8, [*range(1, 10)])
+    assert pauses == [1] * 8
