@@ -91,7 +91,9 @@ def _note(db: Database, source: str, code: str, keys: set[int], whole: bool) -> 
     if not whole or (is_empty and not was_empty):
         keys = keys | earlier
     if keys:
-        answer = [source, code, time.time(), json.dumps(sorted(keys)), is_empty]
+        # A first answer with a part missing is due again at once.
+        asked = time.time() if whole or earlier else 0
+        answer = [source, code, asked, json.dumps(sorted(keys)), is_empty]
         db.execute("replace into answers values (?, ?, ?, ?, ?)", answer)
     else:
         db.execute("delete from answers where source = ? and code = ?", [source, code])

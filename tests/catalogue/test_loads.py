@@ -158,6 +158,11 @@ class TestLookUps:
         assert self.answer(catalogue, 1, work(2, 1, "NEW")).deleted == 1
         assert signatures(catalogue, 1) == ["NEW"]
 
+    def test_a_first_answer_with_a_part_missing_is_due_once_more(self, catalogue):
+        for due in (1, 0):
+            self.answer(catalogue, 1, work(1, 1), whole=False)
+            assert len(answers.oldest(catalogue, "server", 9, before=1000)) == due
+
     def test_an_empty_answer_must_come_twice_and_the_record_can_return(self, catalogue):
         self.answer(catalogue, 1, work(1, 1))
         assert [self.answer(catalogue, 1).deleted for _ in range(3)] == [0, 1, 0]
