@@ -127,8 +127,9 @@ def from_document(document: Document) -> Settings:
     }
     if not isinstance(profiles, dict) or DEFAULT_PROFILE in profiles:
         raise SettingsError("Write a profile as [profiles.NAME]; the default one is [labels].")
+    inherited = replace(values.get("labels", Profile()), name="")
     values["profiles"] = {
-        name: _table(Profile, table, f"[profiles.{name}]", values.get("labels"))
+        name: _table(Profile, table, f"[profiles.{name}]", inherited)
         for name, table in profiles.items()
     }
     if not values.get("printer"):

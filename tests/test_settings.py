@@ -15,6 +15,10 @@ def test_a_profile_inherits_from_labels():
     assert (profile.nonfiction, profile.omit) == ("siso", ("year",))
 
 
+def test_a_profile_does_not_inherit_the_librarys_name():
+    assert parse_settings('[labels]\nname = "Gent"\n[profiles.aalst]').profile("aalst").name == ""
+
+
 def test_one_printer_may_have_single_brackets():
     assert parse_settings("[printer]\nbaud = 19200").printer[0].baud == 19200
 
