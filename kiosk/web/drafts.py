@@ -15,6 +15,7 @@ from kiosk.text import one_line
 SHORTHANDS = {
     types.VF: "genre",
     types.JF: "genre",
+    **dict.fromkeys((types.COMIC, types.FILM, types.MEDIA), "genre"),
     types.AVI_OLD: "level",
     types.AVI_NEW: "level",
     types.ZIZO: "zizo",
@@ -23,13 +24,18 @@ SHORTHANDS = {
     types.JN_LYING: "zizo",
     types.JN_STANDING: "zizo",
 }
-_GENRE_LISTS = {types.VF: "vge", types.JF: "jge"}
+_GENRE_LISTS = {
+    types.VF: ("vge",),
+    types.JF: ("jge",),
+    **dict.fromkeys((types.COMIC, types.FILM, types.MEDIA), ("vge", "jge")),
+}
 _WITH_A_FORM = ("year", "age", "letter", "siso", "colour")
+_WITH_A_LENGTH = ("top", "location")
 
 
 def shorthand_choices(kind: LabelType) -> list[str]:
     """Empty for a shorthand that is typed."""
-    genres = [genre.genre for genre in GENRES if genre.list == _GENRE_LISTS.get(kind)]
+    genres = {genre.genre for genre in GENRES if genre.list in _GENRE_LISTS.get(kind, ())}
     return sorted(genres) or list(AVI_LEVELS.get(kind, ()))
 
 
@@ -71,13 +77,13 @@ class Draft:
         )
         if siso_is_ours and not self.label["siso"]:
             return "needs_siso"
-        return "" if self.label.values else "label_empty"
+        return "label_empty" if self.label.is_blank else ""
 
 
 def read_draft(base: Label, form: Mapping[str, str], find_zizo: FindZizo) -> Draft:
     """A field that the form does not send stays as it is."""
     kind = base.type
-    before = {role: "" if role in base.unfilled else base[role] for role in kind.letters}
+    before = {role: "" if role in base.unfilled else base[role] for role in kind.subfields}
     typed = {role: one_line(form.get(role, text)) for role, text in before.items()}
     if base.unfilled and "word" in form:
         typed[base.unfilled[0]] = one_line(form["word"])
@@ -128,4 +134,6 @@ def _use_shorthand(draft: Draft, find_zizo: FindZizo) -> None:
 def _error_key(role: str, text: str) -> str:
     if len(text) > MAX_TEXT:
         return "error_long"
-    return f"error_{role}" if role in _WITH_A_FORM else "error_manual"
+    if role in _WITH_A_FORM or (role in _WITH_A_LENGTH and not is_manual(text)):
+        return f"error_{role}"
+    return "error_manual"

@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from kiosk.errors import UsageError
+from kiosk.messages import Message
 from kiosk.settings import Settings
+from kiosk.standard.house_rules import for_hand_made
 from kiosk.station.corrections import correcting
 from kiosk.station.corrections.store import Correction
 from kiosk.station.printing.order import MAX_COPIES, Order
 from kiosk.station.printing.orders import order_for
 from kiosk.station.resolution import Edition, Resolution
+from kiosk.station.resolver import Resolver
 from kiosk.text import one_line
 from kiosk.web.drafts import Draft
 
@@ -46,13 +49,21 @@ class Editor:
         return Edition(self.draft.label, "local", title=title)
 
     def order(self, settings: Settings) -> Order:
-        resolution = Resolution("ready", self.code, (self.edition,))
-        order = order_for(resolution, settings, self.profile, self.copies)
-        return replace(order, check=order.check or bool(self.draft.gaps))
+        edition = self.edition
+        if not self.found:
+            label = for_hand_made(edition.label, settings.profile(self.profile))
+            edition = replace(edition, label=label)
+        if self.draft.gaps:
+            edition = replace(edition, doubts=(*edition.doubts, Message("gap")))
+        item = self.found.item if self.found else ""
+        resolution = Resolution("ready", self.code, (edition,), item=item)
+        return order_for(resolution, settings, self.profile, self.copies)
 
-    def corrections(self) -> list[Correction]:
+    def corrections(self, resolver: Resolver | None = None) -> list[Correction]:
         """What to store so that the next scan gives this label."""
         edition, changes = self.edition, self.draft.changes
+        if not self.found and resolver:
+            return correcting.bind(resolver, self.code, edition.label, self.profile, edition.title)
         if not self.found:
             return correcting.for_barcode(self.code, edition.label, self.profile, edition.title)
         rows = correcting.for_title(self.found, changes, self.profile) if changes else []

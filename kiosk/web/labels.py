@@ -3,21 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from icons import STAND_INS
 from kiosk.errors import EtiketError
-from kiosk.standard.by_hand import COLOUR_NAMES, MAX_TEXT, SHORT_TYPE_NAMES
+from kiosk.settings import DEFAULT_PROFILE
+from kiosk.standard.barcode import read_code
+from kiosk.standard.by_hand import ALL_TYPE_NAMES, COLOUR_NAMES, MAX_TEXT
 from kiosk.standard.label import Label
 from kiosk.station.printing.order import MAX_COPIES
-from kiosk.station.printing.orders import order_to_json, style_for
-from kiosk.station.resolution import Edition, Resolution
+from kiosk.station.printing.orders import order_to_json
+from kiosk.station.resolution import RECORD_PREFIX, Edition, Resolution
 from kiosk.station.resolver import Resolver
 from kiosk.web.access import session, tell
 from kiosk.web.drafts import SHORTHANDS, read_draft, shorthand_choices
 from kiosk.web.editor import Editor
-from kiosk.web.pictures import printer_dpi
+from kiosk.web.pictures import can_print, label_context
 from kiosk.web.sessions import Notice, new_token
 from kiosk.web.site import site
 from kiosk.web.texts import say, trouble
@@ -36,6 +38,9 @@ SAMPLES = {
     "kleuter": {"icon": "KZLIE", "wording": "Liedjes"},
     "jn-staand": {"icon": "NADIE", "wording": "Dieren"},
     "jn-liggend": {"icon": "NADIE", "wording": "Dieren"},
+    "strip": {"icon": "STRIP", "wording": "strip", "part": "12"},
+    "film": {"icon": "FILM", "wording": "film"},
+    "media": {"icon": "MUZIEK", "wording": "muziek"},
 }
 # The buttons of the form, and what each does.
 _ACTIONS = {"print": {"print"}, "save": {"save"}, "both": {"save", "print"}}
@@ -46,7 +51,7 @@ pages = Blueprint("labels", __name__)
 @pages.route("/label", methods=["GET", "POST"])
 def edit() -> ResponseReturnValue:
     """The address names the book, and the form holds the changes to its label."""
-    context, book = _context(), request.args
+    context, book = label_context(), request.args
     if not book.get("code", "").strip():
         return _choose_type(context)
     with site().resolver() as resolver:
@@ -58,31 +63,46 @@ def edit() -> ResponseReturnValue:
         )
         if found.chosen:
             return _work_on(found.chosen.label, found, resolver, context)
+    if found.status == "invalid" and _is_words(book["code"]):
+        return redirect(url_for("search.page", q=book["code"], profile=context["profile"]))
     choices = [(each, _pick(each, found)) for each in found.editions]
     return render_template("no_label.html", found=found, choices=choices, **context)
 
 
 @pages.route("/label/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
-    context, name = _context(), request.args.get("type", "")
+    context, name = label_context(), request.args.get("type", "")
     if name not in SAMPLES:
         return _choose_type(context)
     with site().resolver() as resolver:
-        return _work_on(Label.of(SHORT_TYPE_NAMES[name]), None, resolver, context)
+        kind, book = ALL_TYPE_NAMES[name], request.args.get("book") or request.args.get("code", "")
+        known = resolver.starting_label(book[:MAX_TEXT], kind, context["profile"])
+        return _work_on(Label.of(kind), None, resolver, context, dict(known.values))
 
 
-def _context() -> dict[str, Any]:
-    status = site().ask("status")
-    profile = request.form.get("profile") or request.args.get("profile") or status["profile"]
-    if profile not in site().settings.all_profiles:
-        abort(404)
-    style = style_for(site().settings, profile)
-    return {"status": status, "profile": profile, "style": style, "dpi": printer_dpi(status)}
+@pages.app_template_global()
+def library_name(profile: str) -> str:
+    """Also for a profile in the history that the settings no longer have."""
+    choices = site().settings.all_profiles.get(profile or DEFAULT_PROFILE)
+    is_default = profile in ("", DEFAULT_PROFILE)
+    return (choices and choices.name) or (say("default_profile") if is_default else profile)
+
+
+@pages.app_template_global()
+def naming(code: str) -> dict[str, str]:
+    """How a label by hand names its book. One that was found by title has no barcode to bind."""
+    return {"book" if code.startswith(RECORD_PREFIX) else "code": code} if code else {}
+
+
+def _is_words(text: str) -> bool:
+    """A title or a name, as opposed to a barcode that is wrong or unknown."""
+    is_a_number = read_code(text).kind in ("misprint", "book") or sum(map(str.isdigit, text)) > 4
+    return not is_a_number and not text.startswith(RECORD_PREFIX)
 
 
 def _choose_type(context: dict[str, Any]) -> str:
     samples = {
-        name: Label.of(SHORT_TYPE_NAMES[name], **_SAMPLE, **values)
+        name: Label.of(ALL_TYPE_NAMES[name], **_SAMPLE, **values)
         for name, values in SAMPLES.items()
     }
     return render_template("types.html", samples=samples, **context)
@@ -96,9 +116,14 @@ def _pick(edition: Edition, found: Resolution) -> dict[str, str]:
 
 
 def _work_on(
-    base: Label, found: Resolution | None, resolver: Resolver, context: dict[str, Any]
+    base: Label,
+    found: Resolution | None,
+    resolver: Resolver,
+    context: dict[str, Any],
+    known: Mapping[str, str] | None = None,
 ) -> ResponseReturnValue:
-    form = request.form if request.method == "POST" else request.args
+    """`known` is what the record knows, which a new form by hand starts from."""
+    form = request.form if request.method == "POST" else {**(known or {}), **request.args}
     draft = read_draft(base, form, resolver.catalogue.zizo)
     editor = Editor(draft, found, form, context["profile"])
     problem, status = "", 200
@@ -120,10 +145,11 @@ def _work_on(
     page = render_template(
         "editor.html",
         editor=editor,
+        as_printed=editor.order(site().settings).printable,
         problem=problem,
         address=_address(editor),
         ticket=new_token(),
-        roles=[role for role in base.type.letters if role not in omitted],
+        roles=[role for role in base.type.subfields if role not in omitted],
         shorthand=SHORTHANDS.get(base.type),
         shorthand_choices=shorthand_choices(base.type),
         colours=COLOUR_NAMES,
@@ -139,7 +165,7 @@ def _carry_out(
     editor: Editor, steps: set[str], resolver: Resolver, status: Mapping[str, Any]
 ) -> None:
     if "save" in steps:
-        corrections = editor.corrections()
+        corrections = editor.corrections(resolver)
         resolver.corrections.save(corrections)
         if corrections or "print" not in steps:
             tell(Notice("good", say("saved" if corrections else "nothing_to_save")))
@@ -149,20 +175,15 @@ def _carry_out(
         key = (request.form.get("ticket"), order.printable, order.copies)
         if not session().once(key, lambda: site().ask("print", order=order_to_json(order))):
             tell(Notice("warn", say("sent_before")))
-        elif any(_can_print(editor.draft.label, each) for each in status["printers"]):
+        elif can_print(order.printable, status["printers"]):
             tell(Notice("good", say("sent", count=order.copies)))
         else:
             tell(Notice("warn", say("sent_waits")))
 
 
-def _can_print(label: Label, printer: Mapping[str, Any]) -> bool:
-    fits = label.type.size == "2*4" or printer["stock"] != "2*4"
-    return fits and printer["connected"] and not printer["faults"]
-
-
 def _address(editor: Editor, **typed: Any) -> str:
     """This form's address. With `typed`, it opens with those fields filled in."""
-    naming = ("code", "year_of", "record") if editor.found else ("type",)
+    naming = ("batch", *(("code", "year_of", "record") if editor.found else ("type", "book")))
     named: dict[str, Any] = {name: request.args[name] for name in naming if name in request.args}
     endpoint = "labels.edit" if editor.found else "labels.new"
     return url_for(endpoint, profile=editor.profile, **named, **typed)
@@ -170,6 +191,8 @@ def _address(editor: Editor, **typed: Any) -> str:
 
 def _afterwards(editor: Editor, saved: bool) -> str:
     """Where the label shows as it was just printed or saved."""
+    if saved and (batch := request.args.get("batch", type=int)):
+        return url_for("batch.review", batch_id=batch)
     if editor.found:
         return _address(editor) if saved else _address(editor, **editor.draft.typed)
     if saved:

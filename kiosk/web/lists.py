@@ -19,6 +19,7 @@ from kiosk.station.corrections.table import write_corrections
 from kiosk.station.printing.journal import Journal
 from kiosk.text import code_cell, write_csv
 from kiosk.web.access import tell
+from kiosk.web.downloads import download
 from kiosk.web.sessions import Notice
 from kiosk.web.site import site
 from kiosk.web.texts import language, say
@@ -45,15 +46,20 @@ def corrections() -> str:
 @pages.get("/corrections.csv")
 def corrections_csv() -> Response:
     out = io.StringIO()
-    write_corrections(out, _all_corrections())
-    return _download(out.getvalue(), "text/csv", "corrections.csv")
+    write_corrections(out, _all_corrections(removed=True))
+    return download(out.getvalue(), "text/csv", "corrections.csv")
 
 
 @pages.post("/corrections/remove")
 def remove() -> ResponseReturnValue:
     subject = tuple(request.form[name] for name in ("kind", "key", "profile"))
     with closing(Corrections(site().data_dir)) as store:
-        rows = [row for row in store.all() if _subject(row) == subject]
+        # Two catalogues may give one number to two books; the barcode then tells them apart.
+        rows = [
+            row
+            for row in store.all()
+            if _subject(row) == (*subject, request.form.get("code", row.code))
+        ]
         store.remove(rows)
     if rows:
         tell(Notice("good", say("removed", name=rows[0].name or rows[0].code)))
@@ -73,7 +79,7 @@ def misses_csv() -> Response:
     ]
     out = io.StringIO()
     write_csv(out, [("isbn", "scans", "last_scan"), *rows], delimiter=";")
-    return _download(out.getvalue(), "text/csv", "misses.csv")
+    return download(out.getvalue(), "text/csv", "misses.csv")
 
 
 @pages.get("/counts")
@@ -96,16 +102,16 @@ def cards() -> str:
 @pages.get("/cards.pdf")
 def cards_pdf() -> Response:
     sheet = card_sheet(site().settings, language(), date.today().year)
-    return _download(sheet, "application/pdf", say("cards_file"))
+    return download(sheet, "application/pdf", say("cards_file"))
 
 
-def _all_corrections() -> list[Correction]:
+def _all_corrections(removed: bool = False) -> list[Correction]:
     with closing(Corrections(site().data_dir)) as store:
-        return store.all()
+        return store.all(removed=removed)
 
 
 def _subject(correction: Correction) -> tuple[str, ...]:
-    return correction.kind, correction.key, correction.profile
+    return correction.kind, correction.key, correction.profile, correction.code
 
 
 def _misses() -> list[Miss]:
@@ -121,8 +127,3 @@ def _page(rows: Sequence[object]) -> dict[str, Any]:
     last = max(1, -(-len(rows) // PER_PAGE))
     page = min(max(request.args.get("page", 1, int), 1), last)
     return {"rows": rows[(page - 1) * PER_PAGE : page * PER_PAGE], "page": page, "last": last}
-
-
-def _download(content: str | bytes, mimetype: str, name: str) -> Response:
-    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(content, mimetype=mimetype, headers=disposition)

@@ -2,14 +2,21 @@
 
 import base64
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from flask import abort, request
+
 from kiosk.errors import EtiketError
+from kiosk.messages import Message
 from kiosk.render.draw import draw
 from kiosk.render.printable import Printable, Style, from_json, size_of, to_json
 from kiosk.standard.label import Label
+from kiosk.station.printing.order import Order
+from kiosk.station.printing.orders import style_for
+from kiosk.web.site import site
+from kiosk.web.texts import language
 
 
 class Shown(NamedTuple):
@@ -20,6 +27,7 @@ class Shown(NamedTuple):
     is_long: bool
     shortened: bool = False
     problem: str = ""
+    doubts: tuple[Message, ...] = ()
 
 
 def picture(
@@ -35,7 +43,7 @@ def picture(
     return (_shown.__wrapped__ if style.icons else _shown)(printable, style, dpi)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _shown(printable: Printable, style: Style, dpi: float) -> Shown:
     is_long = size_of(printable) == "2*9"
     words = " ".join(v for key, v in to_json(printable).items() if key not in ("kind", "z"))
@@ -46,9 +54,43 @@ def _shown(printable: Printable, style: Style, dpi: float) -> Shown:
     file = io.BytesIO()
     drawn.image.save(file, "PNG")
     source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
-    return Shown(source, words, is_long, drawn.shortened)
+    return Shown(source, words, is_long, drawn.shortened, doubts=drawn.doubts)
 
 
 def printer_dpi(status: Mapping[str, Any]) -> float:
     """The first printer's resolution, from the daemon's status."""
     return float(status["printers"][0]["dpi"])
+
+
+def doubts_of(order: Order, shown: Shown) -> list[str]:
+    """The reasons to check a label, in the visitor's language, with those that drawing finds."""
+    drawn = [*shown.doubts, Message("shortened")] if shown.shortened else shown.doubts
+    texts = (each[language()] for each in (*order.doubts, *(doubt.to_json() for doubt in drawn)))
+    return list(dict.fromkeys(texts))
+
+
+def label_context(profile: str = "") -> dict[str, Any]:
+    """What a page needs to draw labels: for this profile, the one asked for, or the active one."""
+    status, profiles = site().ask("status"), site().settings.all_profiles
+    # While the active profile is gone from the settings, the forms show which one they use.
+    active = status["profile"] if status["profile"] in profiles else next(iter(profiles))
+    profile = profile or request.form.get("profile") or request.args.get("profile") or active
+    if profile not in profiles:
+        abort(404)
+    return {
+        "status": status,
+        "profile": profile,
+        "style": style_for(site().settings, profile),
+        "dpi": printer_dpi(status),
+        "doubts_of": doubts_of,
+    }
+
+
+def roll_takes(printable: Printable, printers: Iterable[Mapping[str, Any]]) -> bool:
+    return size_of(printable) == "2*4" or any(each["stock"] != "2*4" for each in printers)
+
+
+def can_print(printable: Printable, printers: Iterable[Mapping[str, Any]]) -> bool:
+    """Whether one of the daemon's printers would print it now."""
+    working = [each for each in printers if each["connected"] and not each["faults"]]
+    return bool(working) and roll_takes(printable, working)

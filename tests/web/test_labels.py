@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 
 from kiosk.errors import EtiketError
-from kiosk.standard.label import AVI_NEW, JF, SISO_SHORT, TYPES, VF, ZIZO
+from kiosk.standard.label import ALL_TYPES, AVI_NEW, JF, SISO_SHORT, VF, ZIZO
 from kiosk.station.corrections.store import Corrections
 from kiosk.web.sessions import Session
 from tests.records import isbn, load, mrk
@@ -43,7 +43,7 @@ def test_only_what_changed_is_saved_and_the_next_scan_has_it(station, visitor):
 
 def test_a_signature_can_be_kept_for_the_author(station, visitor, data_dir):
     other = isbn(20)
-    load(data_dir, mrk(f"020 __$a{other}", "100 __$aVan Dam, Arend", "999 __$fVAND$zVF 2*4"))
+    load(data_dir, mrk(f"020 __$a{other}", "100 __$aPlaisier, Arend", "999 __$fPLAI$zVF 2*4"))
     visitor.open(f"/label?code={PLAIN}").press("#save", signature="DAM", for_author="on")
     assert visitor.open(f"/label?code={other}").value("signature") == "DAM"
 
@@ -132,7 +132,7 @@ def test_every_type_can_be_made_by_hand_but_not_empty(station, visitor):
         if visitor.page.find(id="about"):
             visitor.press("#print", about="")
     made = {job.order.printable.type.name for job in station.journal.recent(99)}
-    assert made == set(TYPES)
+    assert made == set(ALL_TYPES)
 
 
 def test_a_genre_fills_its_fields_once(visitor):
