@@ -1,5 +1,6 @@
 """Corrections between stations whose clocks may be wrong."""
 
+import io
 import random
 import sqlite3
 from contextlib import closing, contextmanager
@@ -7,12 +8,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from kiosk.errors import EtiketError
 from kiosk.standard.label import VF, Label
 from kiosk.station.corrections import stamps
 from kiosk.station.corrections.correcting import for_author, for_barcode
 from kiosk.station.corrections.store import Correction, Corrections
-from kiosk.station.corrections.travelling import is_corrections_file, merge_file, write_file
+from kiosk.station.corrections.table import write_corrections
+from kiosk.station.corrections.travelling import is_corrections_file, merge_file
 from tests.records import isbn, load
 from tests.station import shelf
 from tests.support import EXAMPLES, ROOT
@@ -56,8 +57,9 @@ class Station:
             corrections.remove(rows)
 
     def file(self):
-        write_file(self.folder, path := self.folder / "corrections.csv")
-        return path.read_bytes()
+        with self.corrections() as corrections:
+            write_corrections(out := io.StringIO(), corrections.all(removed=True))
+        return out.getvalue().encode()
 
     def take(self, data):
         self.clock.error = self.error
@@ -169,18 +171,14 @@ def test_a_file_that_is_cut_anywhere_stores_nothing_wrong(station):
         assert b.file() == data
 
 
-def test_the_file_is_known_by_its_content_and_written_only_when_it_differs(station, tmp_path):
-    a, path = station("a"), tmp_path / "out.csv"
-    assert not write_file(a.folder, path) and not path.exists()
+def test_the_file_is_known_by_its_content(station):
+    a = station("a")
     a.save(title("OURS"))
-    assert write_file(a.folder, path) and not write_file(a.folder, path)
-    text = path.read_text()
+    text = a.file().decode()
     for data in (text.encode(), text.replace(";", "\t").encode("utf-16"), OLD_EXPORT.encode()):
         assert is_corrections_file(data)
     assert not is_corrections_file(EXAMPLES.read_bytes())
     assert not is_corrections_file(b"isbn;title\n9789461300959;Luc Tuymans")
-    with pytest.raises(EtiketError, match="Cannot write"):
-        write_file(a.folder, tmp_path / "missing/out.csv")
 
 
 def test_forget_takes_back_only_what_still_stands(station):
