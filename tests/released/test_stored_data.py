@@ -69,8 +69,8 @@ def test_every_correction_and_miss_and_the_profile(rows, data_dir):
 def test_every_job_and_note(rows, data_dir):
     with Journal(data_dir) as journal:
         found = [
-            vars(job)
-            | vars(job.order)
+            vars(job.order)
+            | vars(job)
             | {
                 "size": size_of(job.order.printable),
                 "printable": to_json(job.order.printable),

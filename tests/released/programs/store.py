@@ -18,7 +18,7 @@ def record(number, isbn, author, status="n", year="2011", more=""):
     return (
         f"=LDR  00000{status}am\\a2200000\\a\\4500\n=001  {number}\n=005  20260301120000.0\n"
         f"=008  110101s{year}{' ' * 22}1 dut  \n=020  \\\\$a{isbn}\n=100  \\\\$a{author}\n"
-        f"=245  10$aBoek {number}$hBOEK\n=521  \\\\$avolwassenen\n{more}\n"
+        f"=245  10$aHet werk van {author}$hBOEK\n=521  \\\\$avolwassenen\n{more}\n"
     )
 
 
