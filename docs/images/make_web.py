@@ -1,4 +1,4 @@
-"""Photographs the page for web.png. Run: python -m docs.images.make_web"""
+"""Makes web.png and setup-card.png. Run: python -m docs.images.make_web"""
 
 import io
 import os
@@ -6,12 +6,14 @@ import tempfile
 from importlib.resources import files
 from pathlib import Path
 
+import zxingcpp
 from PIL import Image, ImageOps
 
 from drivers.printer.simulator import SimulatedPrinter
 from kiosk.catalogue.importing import import_file
 from kiosk.catalogue.store import Catalogue
 from kiosk.settings import parse_settings
+from kiosk.station.cards import Card
 from kiosk.station.daemon import embedded
 from tests.support import EXAMPLES, station_settings
 from tests.web.browser import Browser, free_port, web_settings
@@ -45,9 +47,10 @@ def main(folder: Path) -> None:
             browser.type(".question [name=value]", "Ierland")
             browser.sees("Klaar", "#scans li")
             desk = photograph(browser, 1100)
-            browser.driver.get(f"http://127.0.0.1:{port}/label?code=9789046308356")
-            browser.type("#signature", "COOL")
-            browser.find("#preview img[alt*=COOL]")
+            browser.driver.get(f"http://127.0.0.1:{port}/setup/library")
+            browser.type("#name", "Bibliotheek De Wissel")
+            browser.click("[name=nonfiction][value=siso]")
+            browser.find("#samples img[alt*='855.6']")
             phone = photograph(browser, 390)
     both = Image.new("RGB", (desk.width + GAP + phone.width, desk.height), "white")
     both.paste(desk)
@@ -55,6 +58,15 @@ def main(folder: Path) -> None:
     both.save(Path(__file__).with_name("web.png"), optimize=True)
 
 
+def draw_setup_card() -> None:
+    """For someone who has no cards yet: those come from the page that this card opens."""
+    code = zxingcpp.create_barcode(Card("setup").code, zxingcpp.BarcodeFormat.Code128)
+    bars = Image.fromarray(code.to_image(scale=4)).convert("1")
+    card = ImageOps.expand(bars.resize((bars.width, 110)), 24, "white")
+    card.save(Path(__file__).with_name("setup-card.png"), optimize=True)
+
+
 if __name__ == "__main__":
+    draw_setup_card()
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(scratch))

@@ -21,15 +21,18 @@ from kiosk.catalogue.importing import import_file
 from kiosk.catalogue.store import Catalogue
 from kiosk.errors import EtiketError
 from kiosk.settings import Settings, StationSettings
+from kiosk.settings_layer import read_layer, with_layer
 from kiosk.standard.profile import Profile
 from kiosk.station import control
 from kiosk.station.daemon.embedded import running
 from kiosk.web_settings import WebSettings
 
 PATIENCE_SECONDS = 60
+LOOK_UP_SECONDS = 5
 
 # The library's other choices, so that the tour shows the other types too.
 OTHER_PROFILE = Profile(nonfiction="siso", avi="oud", kleuter="2*4", youth_nonfiction="liggend")
+NO_PAGE = WebSettings(setup=False)
 
 
 @dataclass
@@ -46,15 +49,23 @@ class Session:
             (self.scanner.type if typed else self.scanner.scan)(text, "be")
         except ValueError as error:
             raise EtiketError(str(error)) from error
-        give_up = time.monotonic() + PATIENCE_SECONDS
-        while time.monotonic() < give_up:
+        start = time.monotonic()
+        while (waited := time.monotonic() - start) < PATIENCE_SECONDS:
             recent = control.request(self.data_dir, "recent")
             new = [entry for entry in reversed(recent) if entry["number"] > self._seen]
-            if all(entry["outcome"] != "waiting" for entry in new):
+            if self._is_settled(new, waited):
                 self._seen = max((entry["number"] for entry in new), default=self._seen)
                 return new
             time.sleep(0.01)
         raise EtiketError("The simulated printer printed nothing. Please report this.")
+
+    def _is_settled(self, entries: list[dict[str, Any]], waited: float) -> bool:
+        """On the page, one may have added a source that takes a while, or chosen a short roll."""
+        status = control.request(self.data_dir, "status")
+        if not entries:
+            return not status["sources"] or waited > LOOK_UP_SECONDS
+        is_out = all(entry["outcome"] != "waiting" for entry in entries)
+        return is_out or bool(status["queue"]["needs_roll"])
 
 
 @contextlib.contextmanager
@@ -71,19 +82,24 @@ def session(baud: int, with_page: bool) -> Iterator[Session]:
             feedback=FeedbackSettings(
                 terminal=False,
                 sound=False,
+                speech=False,
                 keyboard_lights=False,
                 green="demo-green",
                 red="demo-red",
             ),
             profiles={"other": OTHER_PROFILE},
-            web=_page() if with_page else WebSettings(),
+            web=_page() if with_page else NO_PAGE,
         )
-        with running(data_dir, settings) as (_, scanner):
+
+        def with_the_pages_choices() -> Settings:
+            return with_layer(settings, read_layer(data_dir), data_dir)
+
+        with running(data_dir, settings, with_the_pages_choices) as (_, scanner):
             yield Session(data_dir, settings, scanner, printer)
 
 
 def _page() -> WebSettings:
     if not all(importlib.util.find_spec(name) for name in ("flask", "waitress")):
-        return WebSettings()
+        return NO_PAGE
     with socket.create_server(("127.0.0.1", 0)) as free:
-        return WebSettings(f"127.0.0.1:{free.getsockname()[1]}", secrets.token_hex(6))
+        return WebSettings(f"127.0.0.1:{free.getsockname()[1]}", secrets.token_hex(4))

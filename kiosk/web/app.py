@@ -10,7 +10,23 @@ from werkzeug.local import LocalProxy
 
 from kiosk.errors import EtiketError
 from kiosk.settings import Settings
-from kiosk.web import access, labels, lists, monitoring, now, pictures, texts, uploads
+from kiosk.web import (
+    access,
+    batch,
+    claiming,
+    imports,
+    labels,
+    lists,
+    manage,
+    monitoring,
+    now,
+    pictures,
+    search,
+    sheets,
+    texts,
+    uploads,
+)
+from kiosk.web.sessions import SESSIONS_FILE, Sessions
 from kiosk.web.site import Site, site
 
 MAX_REQUEST_BYTES = 32_000
@@ -25,6 +41,7 @@ HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cross-Origin-Resource-Policy": "same-origin",
 }
+_PARTS = (access, claiming, now, labels, search, batch, lists, imports, sheets, monitoring)
 _EXPLAINED = (400, 403, 404, 413)
 
 
@@ -33,10 +50,12 @@ def create_app(data_dir: Path, settings: Settings) -> Flask:
     app = Flask(__package__)
     app.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     app.request_class = uploads.UploadRequest
-    app.extensions["site"] = Site(data_dir, settings)
+    app.extensions["site"] = Site(data_dir, settings, Sessions(file=data_dir / SESSIONS_FILE))
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(
         say=texts.say,
+        has_text=texts.has_text,
+        library_name=texts.library_name,
         language=texts.language,
         in_language=texts.in_language,
         picture=pictures.picture,
@@ -46,10 +65,12 @@ def create_app(data_dir: Path, settings: Settings) -> Flask:
     app.jinja_env.filters.update(
         moment=texts.moment, number=texts.number, megabytes=uploads.megabytes
     )
-    for part in (access, now, labels, lists, monitoring):
+    for part in _PARTS:
         app.register_blueprint(part.pages)
+    manage.register(app)
     app.after_request(texts.remember_language)
     app.after_request(_add_headers)
+    app.after_request(uploads.leave_redirect_to_script)
     app.register_error_handler(Exception, _explain)
     return app
 

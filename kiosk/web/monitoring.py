@@ -32,6 +32,9 @@ METRICS = {
     "catalogue_updated_timestamp_seconds": "When the catalogue was last updated.",
     "source_failing": "1 if the last try of the source failed.",
     "source_success_timestamp_seconds": "When the source last worked.",
+    "info": "Always 1. Its label is the version of Etiket.",
+    "jobs_failed": "Jobs in the journal that could not be printed.",
+    "settings_refused": "1 while the station goes by old settings, because it refused the new.",
 }
 
 Sample = tuple[str, Mapping[str, object], float | None]
@@ -86,7 +89,7 @@ def _has_password() -> bool:
         guess = request.authorization.password or ""
     else:
         return False
-    return site().metrics_password.is_right(guess)
+    return site().metrics_password.is_right(guess, request.remote_addr or "")
 
 
 def _samples(status: Mapping[str, Any]) -> Iterator[Sample]:
@@ -97,6 +100,9 @@ def _samples(status: Mapping[str, Any]) -> Iterator[Sample]:
         yield "printer_connected", {"printer": number}, printer["connected"]
         yield "printer_faults", {"printer": number}, len(printer["faults"])
     yield "jobs_waiting", {}, status["queue"]["waiting"]
+    yield "info", {"version": status["version"]}, 1
+    yield "settings_refused", {}, bool(status["settings_refused"])
+    yield "jobs_failed", {}, status["failed"]
     yield "jobs_held", {}, status["queue"]["held"]
     printed = dict.fromkeys(site().settings.all_profiles, 0)
     with Journal(site().data_dir) as journal:

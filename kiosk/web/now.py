@@ -17,10 +17,12 @@ from flask.typing import ResponseReturnValue
 from kiosk.catalogue.store import CatalogueInfo
 from kiosk.errors import EtiketError
 from kiosk.messages import Message
+from kiosk.render.printable import size_of
 from kiosk.standard.by_hand import MAX_TEXT
 from kiosk.station.cards import is_card_code
 from kiosk.station.health import catalogue_problems
-from kiosk.station.printing.journal import Journal, State
+from kiosk.station.printing.journal import Job, Journal, State
+from kiosk.station.resolution import record_code
 from kiosk.web.access import session, tell
 from kiosk.web.pictures import printer_dpi
 from kiosk.web.sessions import Notice
@@ -44,6 +46,7 @@ OUTCOMES = {
     "done": "good",
     "check": "warn",
     "held": "warn",
+    "later": "warn",
     "not_found": "bad",
     "refused": "bad",
     "fault": "bad",
@@ -61,13 +64,13 @@ pages = Blueprint("now", __name__)
 
 @pages.get("/")
 def page() -> str:
-    return render_template("now.html", **_state())
+    return render_template("now.html", **state())
 
 
 @pages.get("/live")
 def live() -> str:
     """The part of the page that updates by itself."""
-    return render_template("live.html", **_state())
+    return render_template("live.html", **state())
 
 
 class _Refused(EtiketError):
@@ -127,26 +130,37 @@ def _back() -> ResponseReturnValue:
     return redirect(url_for("now.page"), 303)
 
 
-def _state() -> dict[str, Any]:
+def state() -> dict[str, Any]:
+    """What the templates of the Now page show."""
     status = site().ask("status")
     # A question has its own place on the page while it is open, and its outcome is listed after.
     scans = [scan for scan in site().ask("recent") if scan["outcome"] != "question"][:SCANS_SHOWN]
-    held = []
-    if status["queue"]["held"] or any(scan["outcome"] in _UNSETTLED for scan in scans):
+    held, failed, waiting = [], [], []
+    queue = status["queue"]
+    if status["failed"] or queue["held"] or queue["needs_roll"] or any(map(_is_unsettled, scans)):
         with Journal(site().data_dir) as journal:
             held = journal.held()[:HELD_SHOWN]
-            for scan in scans:
-                if scan["outcome"] in _UNSETTLED and (job := journal.job(scan["job"])):
+            failed = journal.in_state(State.FAILED)[-HELD_SHOWN:] if status["failed"] else []
+            waiting = _waiting_for_roll(journal, queue["needs_roll"])
+            for scan in filter(_is_unsettled, scans):
+                if job := journal.job(scan["job"]):
                     scan["outcome"] = _JOB_OUTCOMES.get(job.state, "waiting")
+                    scan["is_late"] = job.late
     for scan in scans:
         scan["is_book"] = scan["code"].isdecimal() and not is_card_code(scan["code"])
-        scan["reasons"] = _in_words(scan["messages"])
+        scan["link"] = _link(
+            scan["code"] if scan["is_book"] else "", scan["record"], scan["profile"]
+        )
+        scan["reasons"] = _in_words([m for m in scan["messages"] if m not in scan["doubts"]])
+        scan["doubts"] = _in_words(scan["doubts"])
     return {
         "status": status,
-        "problems": _in_words(status["problems"]) + [say("held_below")] * bool(held),
-        "catalogue_is_poor": _is_poor(status["catalogue"]),
+        "problems": _in_words(status["problems"]) + ([say("held_below")] if held else []),
+        "catalogue_is_poor": is_poor(status["catalogue"]),
         "dpi": printer_dpi(status),
         "held": held,
+        "failed": failed,
+        "waiting": waiting,
         "scans": scans,
         "lights": LIGHTS,
         "outcomes": OUTCOMES,
@@ -155,11 +169,29 @@ def _state() -> dict[str, Any]:
     }
 
 
+def _is_unsettled(scan: dict[str, Any]) -> bool:
+    return scan["outcome"] in _UNSETTLED
+
+
+def _waiting_for_roll(journal: Journal, roll: str) -> list[Job]:
+    jobs = journal.in_state(State.WAITING) if roll else []
+    return [job for job in jobs if size_of(job.order.printable) == roll]
+
+
+def _link(code: str, record: str, profile: str) -> str:
+    """To the label as that scan's library has it. Empty if that library is gone."""
+    if not (code or record) or (profile and profile not in site().settings.all_profiles):
+        return ""
+    return url_for("labels.edit", profile=profile or None, code=code or record_code(record))
+
+
 def _in_words(messages: list[dict[str, str]]) -> list[str]:
     """Without the one that says which cards settle a held label: here it has buttons."""
     return [each[language()] for each in messages if each != Message("held").to_json()]
 
 
-def _is_poor(catalogue: dict[str, Any]) -> bool:
+def is_poor(catalogue: dict[str, Any]) -> bool:
+    """Whether it is empty, old or damaged."""
     info = CatalogueInfo(**{each.name: catalogue[each.name] for each in fields(CatalogueInfo)})
-    return bool(catalogue_problems(info, site().settings.sync.stale_days, time.time()))
+    settings = site().settings
+    return bool(catalogue_problems(info, settings.sync.stale_days, time.time(), settings.source))

@@ -36,9 +36,9 @@ def serve(app: Flask, listener: socket.socket, max_header_bytes: int) -> None:
 
         def parse_header(self, header_plus: bytes) -> None:
             super().parse_header(header_plus)
-            if self.content_length < MAX_BODY_BYTES or self.command != "POST":
+            if self.content_length < MAX_BODY_BYTES or not header_plus.startswith(b"POST "):
                 return
-            limit, refusal = _admit(app, self.path, self.headers)
+            limit, refusal = _admit(app, self.path, self.headers)  # type: ignore[attr-defined]
             if not limit:
                 return
             self.adj = copy.copy(self.adj)
@@ -81,7 +81,7 @@ def _admit(app: Flask, path: str, headers: Mapping[str, str]) -> tuple[int, str]
         "wsgi.url_scheme": "http",
     }
     with app.request_context(environ):
-        if not site().sessions.find(request.cookies.get(COOKIE, "")):
+        if not site().session(request.cookies.get(COOKIE, "")):
             return 0, ""
         limit = uploads.limit_of(request.endpoint)
         return limit, say("upload_too_large", size=uploads.megabytes(limit))

@@ -7,6 +7,8 @@ from flask import Response, request
 
 from kiosk import messages
 from kiosk.errors import EtiketError
+from kiosk.settings import DEFAULT_PROFILE
+from kiosk.station import cards
 from kiosk.station.control import NoDaemon
 from kiosk.web.site import site
 
@@ -40,6 +42,18 @@ def say(key: str, /, **values: object) -> str:
     if str(values.get("count")) == "1" and f"{key}_one" in _TEXTS:
         key += "_one"
     return _TEXTS[key][language()].format(**values)
+
+
+def has_text(key: str) -> bool:
+    return key in _TEXTS
+
+
+def library_name(profile: str) -> str:
+    """The name that its people know it by."""
+    settings = site().settings
+    if profile in ("", DEFAULT_PROFILE):
+        return settings.labels.name or say("default_profile")
+    return cards.library_name(settings, profile, language())
 
 
 def trouble(error: EtiketError) -> str:

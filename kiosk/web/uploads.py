@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple, TypeVar
 
-from flask import Request, current_app, request
+from flask import Request, Response, current_app, request
 
 from kiosk.text import one_line
 from kiosk.web.site import site
@@ -76,6 +76,13 @@ def uploaded(field: str) -> Iterator[list[Upload]]:
     finally:
         for file in files:
             file.close()
+
+
+def leave_redirect_to_script(response: Response) -> Response:
+    """A script that followed a redirect would use up the notices that are meant for that page."""
+    if "Etiket-Upload" in request.headers and response.status_code == 303:
+        return Response(status=204, headers={"Etiket-Next": response.location})
+    return response
 
 
 def upload_folder(data_dir: Path) -> Path:

@@ -56,7 +56,7 @@ class Browser:
     def __init__(self):
         options = webdriver.ChromeOptions()
         options.binary_location = need("chromium")
-        for flag in (*FLAGS, *["--no-sandbox"] * (os.geteuid() == 0)):
+        for flag in (*FLAGS, "--no-sandbox") if os.geteuid() == 0 else FLAGS:
             options.add_argument(flag)
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         self.driver = webdriver.Chrome(options, webdriver.ChromeService(need("chromedriver")))
@@ -74,10 +74,18 @@ class Browser:
     def sees(self, text, selector="main"):
         self.until(lambda: text in self.driver.find_element(By.CSS_SELECTOR, selector).text)
 
+    def click(self, selector):
+        def attempt():
+            element = self.driver.find_element(By.CSS_SELECTOR, selector)
+            self.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", element)
+            return element.click() or True
+
+        self.until(attempt)
+
     def follow(self, selector):
         """Click something that leads to another page, and wait for that page."""
         self.driver.execute_script("window.left = true")
-        self.until(lambda: self.driver.find_element(By.CSS_SELECTOR, selector).click() or True)
+        self.click(selector)
         arrived = "return !window.left && document.readyState == 'complete'"
         self.until(lambda: self.driver.execute_script(arrived))
 
@@ -95,3 +103,8 @@ class Browser:
     def resize(self, width, height, scale=1):
         metrics = {"width": width, "height": height, "deviceScaleFactor": scale, "mobile": False}
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+    def photograph(self, file, width):
+        """The whole page, however long it is."""
+        self.resize(width, self.driver.execute_script("return document.body.scrollHeight"))
+        self.driver.save_screenshot(file)

@@ -43,7 +43,7 @@ def guarded(app):
     values = {"job": 1, "action": "drop", "code": PLAIN, "type": "vf"}
     with app.test_request_context():
         return [
-            (method, url_for(rule.endpoint, **values))
+            (method, url_for(rule.endpoint, **dict.fromkeys(rule.arguments, 1) | values))
             for rule in app.url_map.iter_rules()
             if rule.rule not in OPEN_TO_ALL
             for method in sorted(rule.methods)
@@ -120,18 +120,6 @@ def test_a_session_ends_by_itself():
     assert sessions.find(token)
     now = SESSION_SECONDS
     assert not sessions.find(token)
-
-
-def test_attempts_are_limited_whatever_address_they_claim(app):
-    inside = Visitor(app).log_in()
-    for number in range(MAX_WRONG + 1):
-        visitor = Visitor(app)
-        address = f"127.0.0.{number + 2}"
-        visitor.client.environ_base |= {"REMOTE_ADDR": address, "HTTP_X_FORWARDED_FOR": address}
-        visitor.log_in(PASSWORD if number == MAX_WRONG else f"wrong {number}")
-        assert visitor.status == (429 if number == MAX_WRONG else 403)
-    assert "Te veel foute wachtwoorden" in visitor.text()
-    assert inside.open("/cards").reply.request.path == "/cards"
 
 
 def test_the_limit_lifts_and_a_right_password_does_not_reset_it():

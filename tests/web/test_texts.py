@@ -24,7 +24,7 @@ def test_no_text_hides_one_of_the_stations():
 
 
 def test_everything_that_the_page_can_show_has_a_text():
-    files = [*(ROOT / "kiosk/web").glob("*.py"), *(ROOT / "kiosk/web/templates").iterdir()]
+    files = [*(ROOT / "kiosk/web").rglob("*.py"), *(ROOT / "kiosk/web/templates").iterdir()]
     named = r"""say\(["']([a-z_]*[a-z])["'][,)]"""
     needed = {
         *(key for file in files for key in re.findall(named, file.read_text())),

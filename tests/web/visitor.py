@@ -31,8 +31,11 @@ class Visitor:
         form = button.find_parent("form")
         fields = {
             each["name"]: each.get("value", "")
-            for each in form.select("input[name]:not([type=checkbox])")
+            for each in form.select("input[name]:enabled:not([type=checkbox], [type=file])")
+            if each.get("type") != "radio" or each.has_attr("checked")
         }
+        for box in form.select("input[name][type=checkbox][checked]:enabled"):
+            fields.setdefault(box["name"], []).append(box.get("value", "on"))
         for select in form.select("select"):
             fields[select["name"]] = (select.select_one("[selected]") or select.option)["value"]
         if button.get("name"):
@@ -49,6 +52,19 @@ class Visitor:
     def log_in(self, password=PASSWORD):
         return self.open("/login").press("button.primary", password=password)
 
+    def claim(self, code, password=PASSWORD):
+        return self.open("/claim").press("main .primary", code=code, **_twice(password))
+
+    def recover(self, code, password):
+        self.open("/login").follow("#forgotten")
+        return self.press("main .primary", code=code, **_twice(password))
+
+    def upload(self, form, *files, **more):
+        """Each file is a name and its bytes."""
+        address, fields = self.form(f"{form} button")
+        chosen = [(io.BytesIO(content), name) for name, content in files]
+        return self.send(address, fields | more | {"file": chosen})
+
     def waits_for(self, text, selector="main"):
         wait_for(lambda: text in self.open("/").text(selector))
 
@@ -64,6 +80,10 @@ class Visitor:
             reply.text if reply.mimetype == "text/html" else "", "html.parser"
         )
         return self
+
+
+def _twice(password):
+    return {"password": password, "again": password}
 
 
 def dots(image):

@@ -1,4 +1,4 @@
-// Keeps the Now page up to date. Only what has changed is replaced, so typing and focus stay.
+// Keeps the element #live up to date. Only what has changed is replaced, so typing and focus stay.
 
 const PAUSE_MS = 1000;
 const PATIENCE_MS = 10000;
@@ -44,11 +44,11 @@ function update(old, fresh) {
 
 async function refresh() {
   const live = document.getElementById("live");
-  const reply = await fetch("live", { signal: AbortSignal.timeout(PATIENCE_MS) });
+  const reply = await fetch(live.dataset.source ?? "live", { signal: AbortSignal.timeout(PATIENCE_MS) });
   if (reply.redirected && !holdsTyping(live)) location.reload();
   const page = new DOMParser().parseFromString(await reply.text(), "text/html");
   const fresh = page.getElementById("live");
-  if (!fresh) throw new Error("The reply is not the Now page.");
+  if (!fresh) throw new Error("The reply has nothing to show.");
   const focused = document.activeElement;
   update(live, fresh);
   if (!focused.isConnected) document.getElementById(focused.id)?.focus({ preventScroll: true });

@@ -1,0 +1,98 @@
+"""Filling the catalogue: from a source, an upload or a stick."""
+
+import time
+from functools import partial
+from typing import Any
+
+from flask import Blueprint, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from kiosk.catalogue.settings import INBOX
+from kiosk.catalogue.sources.inbox import deliver
+from kiosk.station.editions import edition_of
+from kiosk.station.printing.orders import style_for
+from kiosk.textfile import UnusableFile
+from kiosk.web.access import tell
+from kiosk.web.manage.frame import go
+from kiosk.web.manage.samples import DPI, Sample
+from kiosk.web.manage.sources import KINDS, from_the_file, source_form
+from kiosk.web.pictures import picture
+from kiosk.web.sessions import Notice
+from kiosk.web.site import site
+from kiosk.web.texts import language, say
+from kiosk.web.uploads import MEGABYTE, upload_limit, uploaded
+
+MAX_UPLOAD_BYTES = 2000 * MEGABYTE
+ARRIVAL_SECONDS = 15
+BOOKS_SHOWN = 8
+
+pages = Blueprint("catalogue", __name__)
+
+
+@pages.get("/catalogue")
+def page() -> str:
+    return render_template(
+        "manage_catalogue.html",
+        form=source_form("catalogus"),
+        has_key=any(each.kind == "catalogus" for each in site().settings.source),
+        kinds=[kind for kind in KINDS if kind != "catalogus"],
+        **_state(),
+    )
+
+
+@pages.get("/catalogue/live")
+def live() -> str:
+    return render_template("manage_catalogue_live.html", **_state())
+
+
+@pages.post("/catalogue/upload")
+@upload_limit(MAX_UPLOAD_BYTES)
+def upload() -> ResponseReturnValue:
+    """The station reads it from the inbox, as it does the files from a stick."""
+    with uploaded("file") as files:
+        if not files:
+            tell(Notice("bad", say("upload_none")))
+        for file in files:
+            try:
+                with file.path.open("rb") as content:
+                    chunks = iter(partial(content.read, MEGABYTE), b"")
+                    deliver(site().data_dir, file.name, chunks, full="full" in request.form)
+            except UnusableFile as error:
+                tell(Notice("bad", error.message.text(language())))
+            else:
+                tell(Notice("good", say("catalogue_received", name=file.name)))
+                site().ask("sync")
+    return go(url_for(".page"))
+
+
+def _state() -> dict[str, Any]:
+    status = site().ask("status")
+    rows = {row["name"]: row for row in status["sources"]}
+    inbox = rows.pop(INBOX, None)
+    return {
+        "status": status,
+        "inbox": inbox,
+        "arriving": _has_just_arrived(inbox["last_attempt"] or 0 if inbox else 0),
+        "sources": rows.values(),
+        "from_the_file": from_the_file(),
+        "shelf": _own_books(status["profile"]) if status["catalogue"]["records"] else [],
+    }
+
+
+def _has_just_arrived(last_read: float) -> bool:
+    """True in the seconds between an upload and the start of its reading."""
+    folder = site().data_dir / INBOX
+    changed = folder.stat().st_mtime if folder.is_dir() and any(folder.iterdir()) else 0
+    return last_read < changed and abs(time.time() - changed) < ARRIVAL_SECONDS
+
+
+def _own_books(library: str) -> list[Sample]:
+    """The labels of the books that came in last."""
+    settings = site().settings
+    if library not in settings.all_profiles:
+        return []
+    profile, style = settings.profile(library), style_for(settings, library)
+    with site().resolver() as resolver:
+        latest = resolver.catalogue.latest(5 * BOOKS_SHOWN)
+    editions = [each for match in latest if (each := edition_of(match.record, profile))]
+    return [Sample(e.title, picture(e.label, style, DPI)) for e in editions[:BOOKS_SHOWN]]
