@@ -54,7 +54,9 @@ def codes_to_fetch(lines: list[Line]) -> tuple[dict[str, str], list[str]]:
                 continue
             line = Wanted(line.line, line.code)
         for code in map(read_code, (line.code, *line.others)):
-            if code.kind in ("book", "item"):
+            if code.may_be_item:
+                titles.setdefault(code.printed, line.title)
+            elif code.kind in ("book", "item", "add_on"):
                 titles.setdefault(code.value, line.title)
             else:
                 bad.append(one_line(f"{place}: {code.problem or 'it is not an ISBN.'}"))

@@ -16,13 +16,14 @@ from kiosk.catalogue.importing import Origin
 from kiosk.catalogue.items import Item, Items
 from kiosk.catalogue.settings import SourceSettings, by_name
 from kiosk.catalogue.sources.catalogus import search_barcode, search_catalogus, search_number
-from kiosk.catalogue.sources.codes import can_answer, is_book_code
+from kiosk.catalogue.sources.codes import is_book_code, kind_of
 from kiosk.catalogue.sources.problems import BadAnswer, Busy, explain
 from kiosk.catalogue.sources.search import Hits
 from kiosk.catalogue.sources.sru import search_sru
 from kiosk.catalogue.sources.status import note_attempt
 from kiosk.catalogue.sources.z3950 import search_z3950
 from kiosk.catalogue.store import Catalogue
+from kiosk.standard.barcode import read_code
 
 ANSWER_SECONDS = 20.0
 MAX_RELATED_CODES = 5
@@ -76,7 +77,23 @@ def ask(
     edition is doubled. Without `at_once`, a source gets one request at a time.
     """
     question = _question(catalogue, code)
-    asked = {name: each for name, each in sources.items() if can_answer(each, question.code)}
+    answer = _ask(catalogue, sources, question, at_once)
+    # A library's own barcode can be a valid EAN.
+    if (
+        question == _Question(code)
+        and read_code(code).may_be_item
+        and not (answer.found or answer.errors)
+    ):
+        return _ask(catalogue, sources, _Question(code, "barcode"), at_once)
+    return answer
+
+
+def _ask(
+    catalogue: Catalogue, sources: Mapping[str, SourceSettings], question: _Question, at_once: bool
+) -> Answer:
+    asked = {
+        n: each for n, each in sources.items() if question.by == "code" or each.kind == "catalogus"
+    }
     outcomes: queue.SimpleQueue[tuple[str, Hits | Exception]] = queue.SimpleQueue()
     for name, source in asked.items():
         arguments = (outcomes, name, source, question, at_once)
@@ -110,10 +127,12 @@ def ask(
 
 
 def _question(catalogue: Catalogue, code: str) -> _Question:
-    if is_book_code(code):
+    if kind_of(code) in ("isbn", "ismn"):
         return _Question(code)
     with closing(Items(catalogue.file.path.parent)) as items:
         item = items.find(code)
+    if item is None and is_book_code(code):
+        return _Question(code)
     if item is None or item.looked_up:
         return _Question(item.barcode if item else code, "barcode")
     return _Question(item.code) if item.code else _Question(code, "number", item.record)

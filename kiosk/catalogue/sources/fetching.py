@@ -12,11 +12,12 @@ from typing import TextIO
 from kiosk.catalogue.answers import is_settled
 from kiosk.catalogue.items import Items
 from kiosk.catalogue.settings import SourceSettings
-from kiosk.catalogue.sources.codes import can_answer, is_book_code
+from kiosk.catalogue.sources.codes import can_answer
 from kiosk.catalogue.sources.freshness import DAY, note_lookups_current
 from kiosk.catalogue.sources.rounds import Round
 from kiosk.catalogue.store import Catalogue
 from kiosk.errors import EtiketError, UsageError
+from kiosk.standard.barcode import read_code
 
 # The codes that nobody knew, in a fetch that has not ended. Those that were found are in the cache.
 NOTES_FILE = "fetch.notes"
@@ -93,10 +94,10 @@ def _book_of(items: Items, code: str) -> str:
 
 
 def _is_cached(catalogue: Catalogue, items: Items, code: str) -> bool:
-    if is_book_code(code):
-        return bool(catalogue.find(code)) and is_settled(catalogue, code)
-    item = items.find(code)
-    return item is not None and bool(catalogue.records(item.record))
+    if item := items.find(code):
+        return bool(catalogue.records(item.record))
+    code = read_code(code).value
+    return bool(catalogue.find(code)) and is_settled(catalogue, code)
 
 
 def _mark(asking: Round) -> str:

@@ -13,6 +13,7 @@ from pathlib import Path
 from kiosk.catalogue.formats import BadInput
 from kiosk.catalogue.settings import INBOX
 from kiosk.catalogue.sources import shelving
+from kiosk.catalogue.sources.catching_up import catch_up
 from kiosk.catalogue.sources.copying import is_open_for_writing
 from kiosk.catalogue.sources.feed import Feed
 from kiosk.catalogue.sources.file_order import FeedFile, Role, arrange
@@ -43,10 +44,7 @@ def sync_folder(feed: Feed) -> None:
 
     part_stamps = {part.name: stamps[part.name] for part in parts}
     if not part_stamps.items() <= feed.state.get("parts", {}).items():
-        if feed.name == INBOX:
-            for file in shelving.to_rebuild_from(feed, folder, parts, superseded):
-                with contextlib.suppress(BadInput, WrongFormat):
-                    feed.read(folder / file.name, file.name)
+        catch_up(feed, folder, parts, superseded)
         _begin_full_load(feed, files, part_stamps)
     _forget_later_days(feed, files)
     for file in files:

@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from pathlib import Path
 from typing import IO
@@ -33,12 +33,13 @@ def inbox_source(data_dir: Path) -> SourceSettings:
 def deliver(
     data_dir: Path,
     name: str,
-    chunks: Iterable[bytes],
+    chunks: Iterable[bytes] | Path,
     full: bool | None = None,
     max_bytes: int = MAX_BYTES,
 ) -> Path:
     """Write a catalogue or corrections file to the inbox, whole or not at all.
 
+    A Path is linked if it can be, and is left in place.
     `full` says whether it holds the whole catalogue; None leaves that to its name.
     Raises UnusableFile.
     """
@@ -48,8 +49,10 @@ def deliver(
     handle, draft = tempfile.mkstemp(dir=folder, prefix=".upload-", suffix=".part")
     try:
         with os.fdopen(handle, "wb") as file:
-            os.fchmod(handle, 0o644)
-            _copy(chunks, file, name, max_bytes, shutil.disk_usage(folder).free - SPARE_BYTES)
+            if not (isinstance(chunks, Path) and _link(chunks, Path(draft), max_bytes)):
+                room = shutil.disk_usage(folder).free - SPARE_BYTES
+                _copy(_pieces(chunks), file, name, max_bytes, room)
+        Path(draft).chmod(0o644)
         is_catalogue = _is_catalogue(Path(draft))
         if not is_catalogue and not (name.lower().endswith(".csv") and Path(draft).stat().st_size):
             raise UnusableFile(Message("upload_not_catalogue", name=name))
@@ -58,6 +61,26 @@ def deliver(
         )
     finally:
         Path(draft).unlink(missing_ok=True)
+
+
+def _link(file: Path, draft: Path, max_bytes: int) -> bool:
+    """Spares the SD card a second copy."""
+    spare = draft.with_suffix(".link")
+    with contextlib.suppress(OSError), file.open("rb") as opened:
+        if file.stat().st_size <= max_bytes:
+            os.fsync(opened.fileno())
+            spare.hardlink_to(file)
+            spare.replace(draft)
+            return True
+    return False
+
+
+def _pieces(content: Iterable[bytes] | Path) -> Iterator[bytes]:
+    if isinstance(content, Path):
+        with content.open("rb") as file:
+            yield from iter(lambda: file.read(2**20), b"")
+    else:
+        yield from content
 
 
 def _copy(chunks: Iterable[bytes], file: IO[bytes], name: str, max_bytes: int, room: int) -> None:

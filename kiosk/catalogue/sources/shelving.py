@@ -9,9 +9,6 @@ from pathlib import Path
 from kiosk.catalogue.sources.feed import Feed
 from kiosk.catalogue.sources.file_order import FeedFile, Role
 
-# gzip, zip and XML show it when they are cut.
-_MARK_THEIR_END = (b"\x1f\x8b", b"PK", b"<")
-
 
 def note_export(feed: Feed, day: str) -> None:
     """The export of this day has been accepted."""
@@ -32,16 +29,6 @@ def clear_superseded(feed: Feed, folder: Path, superseded: list[FeedFile], day: 
             (folder / file.name).unlink(missing_ok=True)
 
 
-def to_rebuild_from(
-    feed: Feed, folder: Path, parts: list[FeedFile], superseded: list[FeedFile]
-) -> list[FeedFile]:
-    """The older export and its changes, if the cache is new and the latest export may be cut."""
-    spare = _spare(superseded, "")
-    if not spare or "parts" in feed.state or feed.catalogue.unseen(feed.name)[1]:
-        return []
-    return [] if all(_marks_its_end(folder / part.name) for part in parts) else spare
-
-
 def _spare(superseded: list[FeedFile], day: str) -> list[FeedFile]:
     """The export of this day, or else the oldest, with the changes since."""
     days = [file.day for file in superseded if file.role is Role.FULL]
@@ -49,8 +36,3 @@ def _spare(superseded: list[FeedFile], day: str) -> list[FeedFile]:
         return []
     day = day if day in days else min(days)
     return [f for f in superseded if (f.day == day if f.role is Role.FULL else f.day >= day)]
-
-
-def _marks_its_end(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(2).startswith(_MARK_THEIR_END)

@@ -69,6 +69,22 @@ def test_the_last_good_export_outlives_any_number_of_cut_ones(export, inbox, syn
     assert [path.name for path in inbox.iterdir()] == ["full-20260601.mrc"]
 
 
+@pytest.mark.parametrize("cut", [marc(ALL[:98]), sealed([*ALL, 110])[:-99]], ids=["plain", "gzip"])
+@pytest.mark.parametrize("synced_before", [True, False])
+def test_a_cut_export_does_not_hide_unread_files(
+    add_source, etiket, tmp_path, data_dir, cut, synced_before
+):
+    (folder := tmp_path / "exports").mkdir()
+    add_source(kind="folder", path=folder, settle_seconds=0)
+    (folder / "full-20260101.mrc").write_bytes(marc(ALL))
+    if synced_before:
+        etiket("sync")
+    (folder / "update-20260102.mrc").write_bytes(marc([110]) + marc([100], status="d"))
+    (folder / "full-20260103.mrc").write_bytes(cut)
+    etiket("sync")
+    assert held(data_dir) == [*ALL[:99], 110]
+
+
 def test_the_same_cut_export_again_is_no_second_opinion(export, inbox, sync, data_dir):
     export(marc(ALL))
     export(marc(ALL[:80]), problem="may be cut off")

@@ -95,3 +95,16 @@ def test_corrections_come_from_a_hub(corrections, web, add_source, sync, label, 
     file = corrections("remove", isbn(1))
     sync()
     assert label(isbn(1)) == "MILL"
+
+
+@pytest.mark.parametrize("can_link", [True, False])
+def test_a_file_that_is_on_the_disk_already(data_dir, tmp_path, monkeypatch, can_link):
+    def refuse(*_):
+        raise OSError
+
+    if not can_link:
+        monkeypatch.setattr("pathlib.Path.hardlink_to", refuse)
+    (upload := tmp_path / "upload").write_bytes(marc([1]))
+    stored = deliver(data_dir, "a.mrc", upload)
+    assert (stored.read_bytes(), stored.samefile(upload)) == (marc([1]), can_link)
+    assert list(stored.parent.iterdir()) == [stored]

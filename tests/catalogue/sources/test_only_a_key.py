@@ -252,6 +252,13 @@ def test_an_item_barcode_is_asked_for_and_kept(api, web, label, data_dir, sync):
         assert not misses.list()
 
 
+def test_an_item_barcode_that_is_a_valid_ean(api, web, label, run_fetch):
+    api.barcodes = {"2000000000015": 1}
+    assert label("2000000000015") == "MILL"
+    assert [request.query["q"][:4] for request in web.requests[:2]] == ["ean:", "barc"]
+    assert run_fetch("2000000000015")["cached"] == 1
+
+
 def test_several_records_for_a_barcode_give_no_label(api, web, label):
     web.answer = lambda request: api_reply([book(1), book(2)])
     assert label(BARCODE) == "invalid"
