@@ -68,9 +68,9 @@ def upload() -> ResponseReturnValue:
         return _back_to(store.add(name, profile, summary, lines_of(books)))
 
 
-@pages.get("/batch/<int:batch_id>")
-def review(batch_id: int) -> str:
-    with _opened(batch_id) as (_, batch, entries):
+@pages.get("/batch/review")
+def review() -> str:
+    with _opened() as (_, batch, entries):
         context = label_context(batch.profile)
     ready = [each.order for each in entries if each.order and each.standing == "ready"]
     printers = context["status"]["printers"]
@@ -86,82 +86,83 @@ def review(batch_id: int) -> str:
     )
 
 
-@pages.post("/batch/<int:batch_id>/<int:line>")
-def mend(batch_id: int, line: int) -> ResponseReturnValue:
+@pages.post("/batch/mend")
+def mend() -> ResponseReturnValue:
+    line = request.args.get("line", type=int)
     with _changing, Batches(site().data_dir) as store, site().resolver() as resolver:
-        batch = _batch(store, batch_id)
-        before = next((each for each in store.lines(batch_id) if each.number == line), None)
+        batch = _batch(store)
+        before = next((each for each in store.lines(batch.id) if each.number == line), None)
         try:
             after = mended(before or abort(404), request.form, batch.profile, resolver)
         except UsageError as error:
             tell(Notice("bad", str(error)))
-            return _back_to(batch_id)
-        store.save(batch_id, [after])
-    return _back_to(batch_id)
+            return _back_to(batch.id)
+        store.save(batch.id, [after])
+    return _back_to(batch.id)
 
 
-@pages.post("/batch/<int:batch_id>/look-up")
-def look_up(batch_id: int) -> ResponseReturnValue:
+@pages.post("/batch/look-up")
+def look_up() -> ResponseReturnValue:
     from kiosk.catalogue.sources.fetching import fetch
 
-    with _opened(batch_id) as (_, _, entries):
+    with _opened() as (_, batch, entries):
         unknown = _to_look_up(entries)[:LOOK_UPS_AT_ONCE]
     report = fetch(site().data_dir, site().settings.source, [each.to_look_up for each in unknown])
     if report.failed:
         tell(Notice("warn", say("batch_look_up_failed")))
-        return _back_to(batch_id, paused="yes")
+        return _back_to(batch.id, paused="yes")
     asked = {each.line.number: each.line.wanted for each in unknown}
     with _changing, Batches(site().data_dir) as store:
         unchanged = (
-            each for each in store.lines(batch_id) if asked.get(each.number) == each.wanted
+            each for each in store.lines(batch.id) if asked.get(each.number) == each.wanted
         )
-        store.save(batch_id, [replace(line, asked=True) for line in unchanged])
-    return _back_to(batch_id)
+        store.save(batch.id, [replace(line, asked=True) for line in unchanged])
+    return _back_to(batch.id)
 
 
-@pages.post("/batch/<int:batch_id>/print")
-def print_all(batch_id: int) -> ResponseReturnValue:
+@pages.post("/batch/print")
+def print_all() -> ResponseReturnValue:
     printers, sent = site().ask("status")["printers"], []
-    with _changing, _opened(batch_id) as (store, _, entries):
+    with _changing, _opened() as (store, batch, entries):
         ready = [(e.line, e.order) for e in entries if e.order and e.standing == "ready"]
         # Those that wait for another roll come out last, and the pick list goes by the jobs.
         ready.sort(key=lambda each: not roll_takes(each[1].printable, printers))
         try:
             for line, order in ready:
                 job = site().ask("print", order=order_to_json(order))
-                store.save(batch_id, [replace(line, job=job)])
+                store.save(batch.id, [replace(line, job=job)])
                 sent.append(order)
         except EtiketError as error:
             tell(Notice("bad", f"{say('batch_stopped', count=len(sent))} {trouble(error)}"))
-            return _back_to(batch_id)
+            return _back_to(batch.id)
     if not sent:
         tell(Notice("warn", say("batch_nothing_new")))
     elif all(can_print(order.printable, printers) for order in sent):
         tell(Notice("good", say("sent", count=sum(order.copies for order in sent))))
     else:
         tell(Notice("warn", say("batch_waits")))
-    return _back_to(batch_id)
+    return _back_to(batch.id)
 
 
-@pages.get("/batch/<int:batch_id>/sheet.pdf")
-def sheet(batch_id: int) -> ResponseReturnValue:
-    with _opened(batch_id) as (_, _, entries):
+@pages.get("/batch/sheet.pdf")
+def sheet() -> ResponseReturnValue:
+    with _opened() as (_, batch, entries):
         orders = [each.order for each in in_strip_order(entries) if each.order]
-    return sheets.as_pdf(orders) or _back_to(batch_id, **sheets.chosen())
+    return sheets.as_pdf(orders) or _back_to(batch.id, **sheets.chosen())
 
 
-@pages.get("/batch/<int:batch_id>/picks")
-def picks(batch_id: int) -> str:
-    with _opened(batch_id) as (_, batch, entries):
+@pages.get("/batch/picks")
+def picks() -> str:
+    with _opened() as (_, batch, entries):
         labelled = in_strip_order(entries)
     without = [each for each in entries if each.standing in ("to_mend", "left_out")]
     context = label_context(batch.profile)
     return render_template("picks.html", batch=batch, labelled=labelled, without=without, **context)
 
 
-@pages.get("/batch/<int:batch_id>/picks.csv")
-def picks_csv(batch_id: int) -> Response:
-    with _opened(batch_id) as (_, _, entries):
+@pages.get("/batch/picks.csv")
+def picks_csv() -> Response:
+    with _opened() as (_, _, entries):
         labelled = in_strip_order(entries)
     headings = ("pick_turn", "title", "pick_author", "barcode", "role_location", "copies")
     rows: list[tuple[object, ...]] = [(*map(say, headings), say("pick_size"), say("pick_check"))]
@@ -178,17 +179,18 @@ def picks_csv(batch_id: int) -> Response:
 
 
 @contextmanager
-def _opened(batch_id: int) -> Iterator[tuple[Batches, Batch, list[Entry]]]:
+def _opened() -> Iterator[tuple[Batches, Batch, list[Entry]]]:
     with Batches(site().data_dir) as store:
-        batch = _batch(store, batch_id)
+        batch = _batch(store)
         with site().resolver() as resolver, Journal(site().data_dir) as journal:
-            entries = entries_of(store.lines(batch_id), batch.profile, resolver, journal)
+            entries = entries_of(store.lines(batch.id), batch.profile, resolver, journal)
         yield store, batch, entries
 
 
-def _batch(store: Batches, batch_id: int) -> Batch:
+def _batch(store: Batches) -> Batch:
     """A list for a library that has since been renamed must not print as another's."""
-    batch = next((each for each in store.all() if each.id == batch_id), None)
+    asked = request.args.get("batch", type=int)
+    batch = next((each for each in store.all() if each.id == asked), None)
     return batch if batch and batch.profile in site().settings.all_profiles else abort(404)
 
 
@@ -198,4 +200,4 @@ def _to_look_up(entries: list[Entry]) -> list[Entry]:
 
 
 def _back_to(batch_id: int, **arguments: Any) -> ResponseReturnValue:
-    return redirect(url_for("batch.review", batch_id=batch_id, **arguments), 303)
+    return redirect(url_for("batch.review", batch=batch_id, **arguments), 303)

@@ -8,7 +8,6 @@ from flask.typing import ResponseReturnValue
 
 from icons import STAND_INS
 from kiosk.errors import EtiketError
-from kiosk.settings import DEFAULT_PROFILE
 from kiosk.standard.barcode import read_code
 from kiosk.standard.by_hand import ALL_TYPE_NAMES, COLOUR_NAMES, MAX_TEXT
 from kiosk.standard.label import Label
@@ -78,14 +77,6 @@ def new() -> ResponseReturnValue:
         kind, book = ALL_TYPE_NAMES[name], request.args.get("book") or request.args.get("code", "")
         known = resolver.starting_label(book[:MAX_TEXT], kind, context["profile"])
         return _work_on(Label.of(kind), None, resolver, context, dict(known.values))
-
-
-@pages.app_template_global()
-def library_name(profile: str) -> str:
-    """Also for a profile in the history that the settings no longer have."""
-    choices = site().settings.all_profiles.get(profile or DEFAULT_PROFILE)
-    is_default = profile in ("", DEFAULT_PROFILE)
-    return (choices and choices.name) or (say("default_profile") if is_default else profile)
 
 
 @pages.app_template_global()
@@ -192,7 +183,7 @@ def _address(editor: Editor, **typed: Any) -> str:
 def _afterwards(editor: Editor, saved: bool) -> str:
     """Where the label shows as it was just printed or saved."""
     if saved and (batch := request.args.get("batch", type=int)):
-        return url_for("batch.review", batch_id=batch)
+        return url_for("batch.review", batch=batch)
     if editor.found:
         return _address(editor) if saved else _address(editor, **editor.draft.typed)
     if saved:

@@ -95,9 +95,10 @@ def test_a_workbook_goes_on_a_sheet_from_any_free_sticker(visitor):
         workbook.active.append(row)
     workbook.save(file)
     upload(visitor.open("/batch"), "#show", file.getvalue(), "bon.xlsx")
-    address = visitor.form("#download")[0]
-    assert "1 to 16" in visitor.open(f"{address}?sheet=L7162&start=17").text(".notice")
-    pdf = visitor.open(f"{address}?sheet=L7162&start=15").reply.data
+    action, fields = visitor.form("#download")
+    address = f"{action}?batch={fields['batch']}"
+    assert "1 to 16" in visitor.open(f"{address}&sheet=L7162&start=17").text(".notice")
+    pdf = visitor.open(f"{address}&sheet=L7162&start=15").reply.data
     facts = subprocess.run([need("pdfinfo"), "-"], input=pdf, capture_output=True, check=True)
     assert b"Pages: 2" in b" ".join(facts.stdout.split())
 
