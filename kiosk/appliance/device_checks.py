@@ -1,17 +1,18 @@
 """The check-up of scanner, printers, lights and speech: through the daemon, or else directly."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from drivers.feedback import Feedback, speech
 from drivers.printer.detection import Finder
-from drivers.printer.languages import LANGUAGES
+from drivers.printer.device import Identity
+from drivers.printer.languages import ALL_LANGUAGES
 from drivers.printer.port import PortError, Stalled
-from drivers.printer.settings import PrinterSettings
-from drivers.printer.status import REMEDIES, Fault, Timing
+from drivers.printer.settings import SHEET, PrinterSettings
+from drivers.printer.status import REMEDIES, Fault, Status, Timing
 from drivers.scanner import MEMORY, open_scanner, survey
 from kiosk.appliance.findings import Finding, found, told
 from kiosk.messages import TEXTS, Message
@@ -26,7 +27,9 @@ def from_daemon(status: dict[str, Any]) -> Iterator[Finding]:
     """What the running station sees, with its own permissions."""
     yield from _scanner(status["scanner"])
     for printer in status["printers"]:
-        if printer["problem"]:
+        if printer["language"] == SHEET:
+            yield found("printer", "ok", "sheets")
+        elif printer["problem"]:
             yield _printer_trouble(printer["problem"], printer["faults"])
         elif printer["connected"]:
             yield _printer(*(printer[key] for key in ("device", "language", "dpi", "confirms")))
@@ -68,20 +71,29 @@ def directly(data_dir: Path, settings: Settings) -> Iterator[Finding]:
 
 
 def _probe(settings: PrinterSettings, taken: list[str]) -> Finding:
+    if settings.device == SHEET:
+        return found("printer", "ok", "sheets")
     try:
-        port, identity = Finder(settings, Timing(), lambda: taken).open(None)
-        taken.append(identity.device)
-        try:
-            asks = settings.answers != "never" and port.readable
-            status = LANGUAGES[identity.language](port).status() if asks else None
-        finally:
-            port.close()
+        identity, status = _ask(settings, taken)
     except (PortError, Stalled) as error:
         return _printer_trouble(str(error) or REMEDIES[Fault.BLOCKED], ())
     silence = (Fault.SILENT,) if identity.answers else ()
     if faults := status.faults if status else silence:
         return _printer_trouble(" ".join(REMEDIES[fault] for fault in faults), faults)
     return _printer(identity.device, identity.language, identity.dpi, status is not None)
+
+
+def _ask(settings: PrinterSettings, taken: list[str]) -> tuple[Identity, Status | None]:
+    if settings.is_ipp:
+        from drivers.printer.ipp import open_ipp
+
+        with closing(open_ipp(settings, Timing())) as printer:
+            return printer.identity, printer.status
+    port, identity = Finder(settings, Timing(), lambda: taken).open(None)
+    taken.append(identity.device)
+    with closing(port):
+        asks = settings.answers != "never" and port.readable
+        return identity, ALL_LANGUAGES[identity.language](port).status() if asks else None
 
 
 def _printer(device: str, language: str, dpi: int, confirms: bool) -> Finding:

@@ -15,7 +15,6 @@ from kiosk.catalogue.sources.status import source_status
 from kiosk.catalogue.store import Catalogue
 from kiosk.errors import EtiketError, SettingsError
 from kiosk.messages import Message
-from kiosk.render.pictograms import pictogram_problems
 from kiosk.settings import SYSTEM_DATA, Settings
 from kiosk.settings_layer import LAYER, load_layered
 from kiosk.station import health
@@ -175,7 +174,7 @@ def _catalogue(data_dir: Path, settings: Settings) -> Iterator[Finding]:
 def _pictograms(settings: Settings) -> Iterator[Finding]:
     folders = [each.icons for each in settings.all_profiles.values() if each.icons]
     folders = list(dict.fromkeys(folders))
-    problems = pictogram_problems(folders)
+    problems = health.unusable_pictograms(settings, wait=True)
     yield from (told("pictograms", "fault", problem) for problem in problems)
     if folders and not problems:
         yield found("pictograms", "ok", "pictograms", folders=", ".join(folders))

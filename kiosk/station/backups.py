@@ -19,7 +19,7 @@ KEPT_DAYS = 7
 STAGED = "restored.db"
 # The table in which a whole backup carries settings and pictograms.
 CARRIED = "carried_files"
-OWN_TABLES = {"jobs", "corrections", "misses"}
+OWN_TABLES = {"jobs", "corrections", "misses", "items", "active_profile"}
 
 log = logging.getLogger(__name__)
 

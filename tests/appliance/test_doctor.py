@@ -12,7 +12,10 @@ from drivers.printer.simulator import SimulatedPrinter
 from kiosk.appliance import device_checks, doctor, layout, playing
 from kiosk.appliance.backup import recover_if_damaged
 from kiosk.catalogue.sources.status import note_attempt
+from kiosk.settings import load_settings
+from kiosk.station.daemon import embedded
 from kiosk.station.printing.journal import Journal
+from tests.drivers.printer.cups import Cups
 from tests.support import EXAMPLES, need, station_settings, unavailable, wait_for
 
 
@@ -186,3 +189,34 @@ def test_a_brother_in_editor_lite_mode(printer, findings, tmp_path, monkeypatch,
         (tmp_path / "1-1" / name).write_text(text + "\n")
     monkeypatch.setattr(device_checks, "USB_DEVICES", tmp_path)
     assert ("Editor Lite" in findings().get("printer", "")) == named
+
+
+def test_a_brother_is_asked_and_prints_nothing(printer, config, findings):
+    with SimulatedPrinter("ql", dpi=300) as brother:
+        config.write_text(
+            config.read_text().replace(printer.path, brother.path).replace("zpl", "ql")
+        )
+        assert findings("ok")["printer"] == f"QL at 300 dpi on {brother.path}."
+        brother.open_head()
+        assert "Close it" in findings()["printer"]
+        assert brother.labels == []
+
+
+def test_a_cups_queue_is_asked(printer, config, findings):
+    settings = config.read_text().replace('language = "zpl"', "")
+    with Cups() as cups:
+        address, _ = cups.add("dymo")
+        config.write_text(settings.replace(printer.path, address))
+        assert findings("ok")["printer"].startswith("IPP at 300 dpi on ")
+        cups.run("cupsdisable", "dymo")
+        assert "printer" in findings()
+        cups.stop()
+        assert "printer" in findings()
+
+
+def test_a_station_for_sheets_lacks_no_printer(config, data_dir, findings):
+    config.write_text(station_settings("sheet"))
+    assert "A4" in findings("ok")["printer"]
+    with embedded.running(data_dir, load_settings(config)):
+        assert "A4" in findings("ok")["printer"]
+        assert "printer" not in findings()

@@ -238,3 +238,10 @@ def test_a_restore_knows_every_store_in_station_db(tmp_path):
     with contextlib.closing(sqlite3.connect(tmp_path / "station.db")) as db:
         known = {name for (name,) in db.execute("select migration_set from _sqlite_migrations")}
     assert set(re.findall(r'Migrations\("(\w+)"\)', users)) == known
+
+
+def test_a_station_with_only_an_item_list_has_a_backup_too(etiket, data_dir, new, tmp_path):
+    with contextlib.closing(Items(data_dir)) as items:
+        items.store([Item("A0001", BOOK)])
+    etiket("backup", tmp_path / "items.db")
+    assert "Items: 1" in etiket("--data-dir", new, "restore", tmp_path / "items.db").stdout
