@@ -5,7 +5,7 @@ strikes, at a random byte or moment, and is put right some seconds later. A kill
 where it stands, also in the middle of a write to the journal. The operator resumes a held job if
 its label is missing, and drops it otherwise. What left the printer is then compared with the scans.
 
-The scans around a mishap are real labels. The others are three rows of dots that spell a number,
+The scans around a mishap are real labels. The others are one row of dots that spells a number,
 which makes a million affordable. The seed decides everything, so it replays a failure exactly.
 """
 
@@ -58,6 +58,7 @@ OFF_SECONDS = 2.5  # No printer restarts faster.
 DISK_SECONDS = 0.002
 STUCK_SECONDS = 600
 AHEAD = 2
+_COUNTED = ("out_of_order", "spoilt", "held", "held_out", "mishaps")
 TINY = [Label.of(VF, signature=f"{number:03}") for number in range(1, 100)]
 SLIP = Notice("000")
 
@@ -89,6 +90,7 @@ class Result:
     overflowed: int
     faults: Counter
     labels: int
+    mishaps: int
     trace: int
 
 
@@ -164,7 +166,7 @@ class Soak:
         return Result(
             lost=-sum(each for each in extra if each < 0),
             doubled=sum(each for each in extra if each > 0),
-            **{name: self._counts[name] for name in ("out_of_order", "spoilt", "held", "held_out")},
+            **{name: self._counts[name] for name in _COUNTED},
             overflowed=self._printer.bytes_overflowed,
             faults=self._faults,
             labels=sum(self._out),
@@ -225,8 +227,8 @@ class Soak:
                 drawn = draw_page(printable, Style(), settings, False)
             else:
                 number = 0 if printable == SLIP else int(printable["signature"])
-                dots = bytes([0xE0, number, 1]).ljust(20, b"\0") * 2 + b"\x80".ljust(20, b"\0")
-                drawn = Drawn(place(Image.frombytes("1", (160, 3), dots, "raw", "1;I"), settings))
+                dots = bytes([0xE0, number, 1]).ljust(20, b"\0")
+                drawn = Drawn(place(Image.frombytes("1", (160, 1), dots, "raw", "1;I"), settings))
             self._pages[printable] = drawn
             self._by_picture[self._key(ImageChops.invert(drawn.page.ink))] = printable
         return self._pages[printable]
@@ -241,7 +243,8 @@ class Soak:
         printable = self._by_picture.get(self._key(picture))
         number = self._scan_of.get(printable, 0)
         self._trace = hash((self._trace, now, number, self._printer.bytes_received))
-        self._counts["spoilt"] += printable is None
+        if printable is None:
+            self._counts["spoilt"] += 1
         if self._meddles:
             self._meddles = False
             self._printer.obey_another_program(LEFTOVERS.get(self._setup.language, b""))
@@ -270,6 +273,7 @@ class Soak:
     def _strike(self, mishap):
         now = self._clock.now()
         self._faults.update(mishap)
+        self._counts["mishaps"] += 1
         for name in mishap:
             if name == "kill":
                 self._clock.at(now, _kill)

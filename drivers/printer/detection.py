@@ -106,6 +106,8 @@ class Finder:
             identity = None
             if settings.detects and settings.answers != "never" and port.readable:
                 identity = self._recognise(port, known, dirty) or self._search(port, language, dpi)
+            if identity and known and identity.language == known.language:
+                identity.proves, identity.lags = known.proves, known.lags
             if not identity and settings.device == "auto" and not candidate.language:
                 raise PortError(NOT_FOUND)
             if known and not identity:
@@ -145,6 +147,7 @@ class Finder:
                 port.set_baud(baud)
                 if _speaks(port, name, seconds, shielded=not language):
                     del self._fruitless[port.path]
+                    port.probed = True
                     dpi = ALL_LANGUAGES[name](port).resolution() or dpi
                     return Identity(port.path, name, baud, dpi, answers=True)
             if not port.bytes_heard:

@@ -129,7 +129,8 @@ class Language(ABC):
         self.port.forget(self.reply)
         self.port.write(self.query, urgent=True)
         self.asked = True
-        self.port.write(then)
+        if then:
+            self.port.write(then)
 
     def answer(self, seconds: float) -> Status | None:
         """The reply to `ask`; None if there is none in time."""

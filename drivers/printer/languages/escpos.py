@@ -72,6 +72,7 @@ class EscPos(Language):
             self.acknowledges = bool(port.expect(re.compile(re.escape(self._echo)), seconds))
             self._is_clone = not self.acknowledges
             if self.acknowledges:
+                port.inbox += self._echo  # For `proved`.
                 return
             self.require(self.status())
 

@@ -1,6 +1,7 @@
 """ZPL II: Zebra and compatible printers."""
 
 import re
+from functools import lru_cache
 
 from drivers.printer.languages.base import Commit, Interrupted, Job, Language
 from drivers.printer.languages.zpl_graphics import ink_fields
@@ -62,21 +63,7 @@ class Zpl(Language):
 
     @staticmethod
     def parse(reply: re.Match[bytes]) -> Status:
-        lines = [line.split(b",") for line in reply.groups()]
-
-        def field(place: tuple[int, int]) -> int:
-            text = lines[place[0]][place[1]]
-            return int(text) if text.isdigit() else 0
-
-        faults = [fault for place, fault in FAULTS.items() if field(place)]
-        if field(RIBBON_OUT) and field(NEEDS_RIBBON):
-            faults.append(Fault.RIBBON_OUT)
-        return Status(
-            tuple(faults),
-            any(map(field, (FORMATS_BUFFERED, BUFFER_FULL, LABEL_WAITING, LABELS_LEFT))),
-            field(GRAPHICS_STORED),
-            bool(field(PARTIAL_FORMAT)),
-        )
+        return _status(reply[1], reply[2])
 
     def resolution(self) -> int | None:
         match = self.port.ask(b"~HI", _IDENTITY, self.port.timing.probe * 2)
@@ -175,6 +162,21 @@ class Zpl(Language):
         self._counted_at = None if self.counter is None else self.port.clock.now()
         self._answered_at = self._counted_at or self._answered_at
         return self.counter
+
+
+@lru_cache(maxsize=16)  # A printer says the same few things all day.
+def _status(*reply: bytes) -> Status:
+    lines = [line.split(b",") for line in reply]
+
+    def field(place: tuple[int, int]) -> int:
+        text = lines[place[0]][place[1]]
+        return int(text) if text.isdigit() else 0
+
+    faults = [fault for place, fault in FAULTS.items() if field(place)]
+    if field(RIBBON_OUT) and field(NEEDS_RIBBON):
+        faults.append(Fault.RIBBON_OUT)
+    busy = any(map(field, (FORMATS_BUFFERED, BUFFER_FULL, LABEL_WAITING, LABELS_LEFT)))
+    return Status(tuple(faults), busy, field(GRAPHICS_STORED), bool(field(PARTIAL_FORMAT)))
 
 
 def _setup(page: Page) -> bytes:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from drivers.printer.detection import Finder
+from drivers.printer.detection import LONGEST_PAUSE, Finder
 from drivers.printer.device import Device
 from drivers.printer.host import Host
 from drivers.printer.printer import Printer
@@ -40,7 +40,7 @@ class Connection:
             printer = open_ipp(self._settings, self._timing, self._tick)
         else:
             port, identity = self.finder.open(self._memory.identity, dirty=self.dirty)
-            printer = Printer(port, identity, self._settings, dirty=self.dirty)
+            printer = Printer(port, identity, self._settings, dirty=self.dirty or port.probed)
         self.printer, self._heard_at = printer, self._now()
         return printer
 
@@ -57,6 +57,8 @@ class Connection:
             return False
         if Fault.SILENT not in printer.status.faults:
             self._heard_at = self._now()
-        silent = self._now() - self._heard_at > self._timing.search
+        # One that has said "wait" is still there, and has no room for probes.
+        patience = LONGEST_PAUSE if printer.port.told_to_wait else self._timing.search
+        silent = self._now() - self._heard_at > patience
         guessed = printer.port.guessed and printer.port.readable
         return (silent or guessed) and self.finder.is_due(printer.identity.device)

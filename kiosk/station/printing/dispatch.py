@@ -14,7 +14,13 @@ from kiosk.station.printing.downtime import Moment
 from kiosk.station.printing.journal import Job, Journal, State, waiting_and_held
 from kiosk.station.printing.pages import DrawPage
 from kiosk.station.printing.print_worker import PrintWorker
-from kiosk.station.printing.spool_events import SpoolEvent, SpoolStatus, Wait, Waiting
+from kiosk.station.printing.spool_events import (
+    PrinterStatus,
+    SpoolEvent,
+    SpoolStatus,
+    Wait,
+    Waiting,
+)
 from kiosk.station.printing.strip import Announce
 
 log = logging.getLogger(__name__)
@@ -51,6 +57,8 @@ class Dispatcher:
         self._workers = [PrintWorker(self, *each) for each in enumerate(printers)]
         self._claims: dict[int, int] = {}
         self._reported: SpoolStatus | None = None
+        self._status: SpoolStatus | None = None
+        self._basis: object = None
         self._heartbeat_at = 0.0
         self._stopped = False
 
@@ -58,15 +66,11 @@ class Dispatcher:
         with self._lock:
             if self._stopped and self._reported:
                 return self._reported
-            counts = self.journal.open_counts()
-            stuck = (State.WAITING, "2*9") in counts and self._roll_for("2*9") is None
-            return SpoolStatus(
-                tuple(worker.status for worker in self._workers),
-                *waiting_and_held(counts),
-                needs_roll="2*9" if stuck else "",
-                failed=self.journal.count(State.FAILED),
-                collected=self.journal.count(State.COLLECTED),
-            )
+            printers = tuple(worker.status for worker in self._workers)
+            basis = self.journal.version(), printers
+            if not self._status or basis != self._basis:
+                self._status, self._basis = self._count(printers), basis
+            return self._status
 
     def outlook(self, job_id: int) -> Wait | None:
         """Why that job is not coming out now; None if it comes out in its turn, or has ended."""
@@ -129,13 +133,24 @@ class Dispatcher:
                 self._emit(event)
             try:
                 status = self.status()
-                if status != self._reported:
+                if status is not self._reported and status != self._reported:
                     self._reported = status
                     self._emit(status)
                 if status.waiting:
                     self._heartbeat()
             except sqlite3.Error as error:
                 log.debug("Cannot use the print journal: %s.", error)
+
+    def _count(self, printers: tuple[PrinterStatus, ...]) -> SpoolStatus:
+        counts = self.journal.open_counts()
+        stuck = (State.WAITING, "2*9") in counts and self._roll_for("2*9") is None
+        return SpoolStatus(
+            printers,
+            *waiting_and_held(counts),
+            needs_roll="2*9" if stuck else "",
+            failed=self.journal.count(State.FAILED),
+            collected=self.journal.count(State.COLLECTED),
+        )
 
     def _obstacle(self, job: Job) -> Wait | None:
         if job.state is State.HELD:

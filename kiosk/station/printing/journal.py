@@ -5,47 +5,29 @@ import threading
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Self
 
-from sqlite_utils import Database, Migrations
+from sqlite_utils import Database
 
-from kiosk.render.printable import Style, from_json, size_of, to_json
 from kiosk.station.printing.job import DayCount, HoldReason, Job, State
+from kiosk.station.printing.job_rows import COLUMNS, create_jobs, job_from, migrations, row_for
 from kiosk.station.printing.order import Order
 from kiosk.storage import open_station_db
 
-__all__ = ["DayCount", "HoldReason", "Job", "Journal", "State", "migrations", "waiting_and_held"]
+__all__ = [
+    "DayCount",
+    "HoldReason",
+    "Job",
+    "Journal",
+    "State",
+    "create_jobs",
+    "migrations",
+    "waiting_and_held",
+]
 
-migrations = Migrations("journal")
 _OPEN = "state in ('waiting', 'sending', 'held')"
 _PAGE = 500
-_BOOK = ("copies", "code", "record", "title", "profile")
-_PROGRESS = ("id", "created", "printed", "reason", "printer", "counter")
-
-
-@migrations()
-def create_jobs(db: Database) -> None:
-    db.execute(
-        """create table jobs (
-            id integer primary key autoincrement, created real not null, state text not null,
-            size text not null, printable text not null, style text not null,
-            copies integer not null, code text not null, record text not null,
-            title text not null, profile text not null, needs_check integer not null,
-            printed integer not null default 0, confirmed integer not null default 1,
-            reason text not null default '', printer integer, counter integer)"""
-    )
-    db.execute("create index jobs_by_state on jobs (state, id)")
-    db.table("spooler_notes").create({"name": str, "value": str}, pk="name")
-
-
-@migrations()
-def add_doubts_and_late(db: Database) -> None:
-    db.execute("alter table jobs add column doubts text not null default '[]'")
-    db.execute("alter table jobs add column late integer not null default 0")
-    db.execute("alter table jobs add column scanned integer not null default 0")
-    db.execute("alter table jobs add column for_printer integer")
 
 
 class Journal:
@@ -117,7 +99,7 @@ class Journal:
         sql = """update jobs set state = 'printed', printed = copies, confirmed = 0,
             reason = 'on a sheet' where state in ('collected', 'waiting', 'held') and id = ?"""
         with self.atomic():
-            return sum(self._db.execute(sql, [job_id]).rowcount for job_id in job_ids)
+            return sum(self._db.conn.execute(sql, [job_id]).rowcount for job_id in job_ids)
 
     def counts(self) -> list[DayCount]:
         """Labels for each day and profile, the latest day first."""
@@ -133,6 +115,11 @@ class Journal:
         rows = self._run(f"select state, size, count(*) from jobs where {_OPEN} group by 1, 2")
         return {(State(state), size): count for state, size, count in rows}
 
+    def version(self) -> tuple[int, int]:
+        """Differs after every change to station.db, by this process or another."""
+        with self._lock:
+            return self._db.conn.total_changes, self._run("pragma data_version")[0][0]
+
     def next_waiting(
         self, sizes: Collection[str], skip: Collection[int], place: int | None = None
     ) -> Job | None:
@@ -143,21 +130,10 @@ class Journal:
 
     def add(self, order: Order) -> int:
         """Store a waiting job. It survives a power cut once this returns."""
-        values = {
-            "created": time.time(),
-            "state": State.WAITING,
-            "size": size_of(order.printable),
-            "printable": json.dumps(to_json(order.printable)),
-            "style": json.dumps(asdict(order.style)),
-            "needs_check": order.check,
-            "doubts": json.dumps(order.doubts),
-            "scanned": order.scanned,
-            "for_printer": order.printer,
-            **{key: getattr(order, key) for key in _BOOK},
-        }
+        values = {"created": time.time(), "state": State.WAITING, **row_for(order)}
         sql = f"insert into jobs ({', '.join(values)}) values ({_marks(values)})"
         with self.atomic():
-            return int(self._db.execute(sql, list(values.values())).lastrowid or 0)
+            return int(self._db.conn.execute(sql, list(values.values())).lastrowid or 0)
 
     def move(
         self, job_id: int | None, sources: Collection[State], state: State, **columns: object
@@ -173,14 +149,14 @@ class Journal:
         sql += f" where state in ({_marks(sources)})" + ("" if job_id is None else " and id = ?")
         values = [*changes.values(), *sources, *([] if job_id is None else [job_id])]
         with self.atomic():
-            return self._db.execute(sql, values).rowcount
+            return self._db.conn.execute(sql, values).rowcount
 
     def mark_late(self, job_ids: Collection[int] = (), sizes: Collection[str] = ()) -> None:
         """Make these jobs late, and all that wait and have one of these sizes."""
         chosen = f"id in ({_marks(job_ids)}) or state = 'waiting' and size in ({_marks(sizes)})"
         sql = f"update jobs set late = 1 where {_OPEN} and not late and ({chosen})"
         with self.atomic():
-            self._db.execute(sql, [*job_ids, *sizes])
+            self._db.conn.execute(sql, [*job_ids, *sizes])
 
     def hold_unfinished(self) -> int:
         """Hold every unsettled job, in a journal that was restored from a backup."""
@@ -191,14 +167,16 @@ class Journal:
         """Make the copy that is being sent the last of its job; returns how many jobs that cuts."""
         where = "state = 'sending' and copies > printed + 1"
         with self.atomic():
-            return self._db.execute(f"update jobs set copies = printed + 1 where {where}").rowcount
+            return self._db.conn.execute(
+                f"update jobs set copies = printed + 1 where {where}"
+            ).rowcount
 
     def prune(self, keep: int) -> None:
         """Delete the settled jobs before the last `keep`. The clock plays no part in this."""
         with self.atomic():
             last = "(select max(id) from jobs)"
             settled = "+state in ('printed', 'dropped', 'failed')"  # The + picks the id's index.
-            self._db.execute(f"delete from jobs where id <= {last} - ? and {settled}", [keep])
+            self._db.conn.execute(f"delete from jobs where id <= {last} - ? and {settled}", [keep])
 
     def note(self, name: str) -> Any:
         """Something that the spooler remembers between runs, or None."""
@@ -207,17 +185,17 @@ class Journal:
 
     def set_note(self, name: str, value: object) -> None:
         with self.atomic():
-            self._db.execute("replace into spooler_notes values (?, ?)", [name, json.dumps(value)])
+            self._db.conn.execute(
+                "replace into spooler_notes values (?, ?)", [name, json.dumps(value)]
+            )
 
     def _run(self, sql: str, *values: object) -> list[Any]:
         with self._lock:
-            return self._db.execute(sql, values).fetchall()
+            return self._db.conn.execute(sql, values).fetchall()
 
     def _jobs(self, where: str, *values: object) -> list[Job]:
-        with self._lock:
-            return [
-                _job(row) for row in self._db.query(f"select * from jobs where {where}", values)
-            ]
+        rows = self._run(f"select {COLUMNS} from jobs where {where}", *values)
+        return [job_from(row) for row in rows]
 
 
 def waiting_and_held(open_counts: dict[tuple[State, str], int]) -> tuple[int, int]:
@@ -228,22 +206,3 @@ def waiting_and_held(open_counts: dict[tuple[State, str], int]) -> tuple[int, in
 
 def _marks(values: Collection[object]) -> str:
     return ", ".join("?" * len(values))
-
-
-def _job(row: dict[str, Any]) -> Job:
-    order = Order(
-        from_json(json.loads(row["printable"])),
-        style=Style(**json.loads(row["style"])),
-        check=bool(row["needs_check"]),
-        doubts=json.loads(row["doubts"]),
-        scanned=bool(row["scanned"]),
-        printer=row["for_printer"],
-        **{key: row[key] for key in _BOOK},
-    )
-    return Job(
-        order=order,
-        state=State(row["state"]),
-        confirmed=bool(row["confirmed"]),
-        late=bool(row["late"]),
-        **{key: row[key] for key in _PROGRESS},
-    )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Protocol
+from typing import Any, Protocol
 
 from drivers.printer.device import Device, Outcome
 from drivers.printer.host import Host
@@ -67,6 +67,13 @@ class _Flight:
     poll_seconds: float = FIRST_POLL_SECONDS
 
 
+@lru_cache(maxsize=8)  # It is asked for after every step, and seldom changes.
+def _status(*fields: Any) -> PrinterStatus:
+    status = PrinterStatus(*fields)
+    remedies = " ".join(REMEDIES[fault] for fault in status.faults)
+    return replace(status, problem=status.problem or remedies)
+
+
 class PrintWorker(threading.Thread):
     """`place` is the printer's place among the [[printer]] tables, from 0."""
 
@@ -98,15 +105,13 @@ class PrintWorker(threading.Thread):
 
     @property
     def status(self) -> PrinterStatus:
-        settings, printer = self.memory.settings, self._printer
-        faults = printer.status.faults if printer else ()
-        return PrinterStatus(
-            *(settings.device, self.memory.language, settings.dpi, settings.stock),
-            connected=settings.device == SHEET or bool(printer and printer.examined),
-            confirms=bool(printer and printer.confirms),
-            faults=faults,
-            problem=self._problem or " ".join(REMEDIES[fault] for fault in faults),
-        )
+        printer, memory = self._printer, self.memory
+        settings = memory.settings
+        known = settings.device, memory.language, settings.dpi, settings.stock
+        if not printer:
+            return _status(*known, settings.device == SHEET, False, (), self._problem)
+        faults = printer.status.faults
+        return _status(*known, printer.examined, printer.confirms, faults, self._problem)
 
     def healthy(self) -> bool:
         return self.is_alive() and self._now() - self._ticked < STUCK_SECONDS
@@ -146,7 +151,7 @@ class PrintWorker(threading.Thread):
         seconds = self._step()
         if not (self._flight or (self._printer and self._printer.ready)):
             self._office.unclaim(self._place)
-        if not self._flight or self.status != before:
+        if not self._flight or self.status is not before:
             self._office.report()
         return seconds
 

@@ -1,11 +1,11 @@
 """Writing down in the journal how a job fares, and the event that says so."""
 
-import json
 from dataclasses import replace
 
 from drivers.printer.device import Outcome
 from kiosk.errors import EtiketError
 from kiosk.standard.label import Label
+from kiosk.station.printing.job_rows import doubts_text
 from kiosk.station.printing.journal import HoldReason, Job, Journal, State
 from kiosk.station.printing.order import Words
 from kiosk.station.printing.spool_events import Failed, Held, Printed
@@ -18,14 +18,14 @@ def with_doubts(job: Job, doubts: tuple[Words, ...]) -> Job:
 
 def begin(journal: Journal, job: Job, place: int, counter: int | None) -> bool:
     """Put "sending" on disk, with the job's doubts. False if the job no longer waits."""
-    columns = {"printer": place, "counter": counter, "doubts": json.dumps(job.order.doubts)}
+    columns = {"printer": place, "counter": counter, "doubts": doubts_text(job.order)}
     return bool(journal.move(job.id, [State.WAITING], State.SENDING, **columns))
 
 
 def hold(journal: Journal, job: Job, reason: HoldReason) -> Held | None:
     """Keep a job for the card Resume; a notice is dropped."""
     state = State.DROPPED if job.is_notice else State.HELD
-    journal.move(job.id, [job.state], state, reason=reason, doubts=json.dumps(job.order.doubts))
+    journal.move(job.id, [job.state], state, reason=reason, doubts=doubts_text(job.order))
     if job.is_notice:
         return None
     return Held(replace(job, state=state, reason=reason, late=True), reason)
@@ -38,7 +38,7 @@ def settle(journal: Journal, job: Job, outcome: Outcome) -> Job:
     printed = job.printed if outcome is Outcome.NOT_PRINTED else job.printed + 1
     confirmed = job.confirmed and outcome is not Outcome.UNCONFIRMED
     state = State.PRINTED if printed >= job.order.copies else State.WAITING
-    changes = {"printed": printed, "confirmed": confirmed, "doubts": json.dumps(job.order.doubts)}
+    changes = {"printed": printed, "confirmed": confirmed, "doubts": doubts_text(job.order)}
     journal.move(job.id, [State.SENDING], state, **changes)
     return replace(job, state=state, printed=printed, confirmed=confirmed)
 
@@ -56,8 +56,6 @@ def collect(journal: Journal, job: Job, shortened: bool) -> Printed | None:
     if not isinstance(job.order.printable, Label):
         journal.move(job.id, [State.WAITING], State.DROPPED, reason="no label printer")
         return None
-    if not journal.move(
-        job.id, [State.WAITING], State.COLLECTED, doubts=json.dumps(job.order.doubts)
-    ):
+    if not journal.move(job.id, [State.WAITING], State.COLLECTED, doubts=doubts_text(job.order)):
         return None
     return Printed(replace(job, state=State.COLLECTED), False, shortened)

@@ -147,7 +147,8 @@ class Spooler(Dispatcher):
         spare = SPARE_FOR_NOTICES if isinstance(order.printable, Notice) else 0
         with self._lock:
             try:
-                if sum(self.journal.open_counts().values()) >= self._queue.limit + spare:
+                status = self.status()
+                if status.waiting + status.held >= self._queue.limit + spare:
                     raise QueueFull(
                         f"{self._queue.limit} jobs are waiting already. Get the printer going, "
                         "or scan the card Resume or Drop the queue."
