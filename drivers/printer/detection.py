@@ -25,9 +25,9 @@ OFFICE_PRINTER = (
 )
 # A receipt printer prints whatever it does not understand. ESC @ empties its line before that
 # happens, and between ESC = 0 and ESC = 1 it ignores everything.
-_GENTLE: tuple[LanguageName, ...] = ("zpl", "escpos", "tspl")
-_BLUNT: tuple[LanguageName, ...] = ("epl", "ql")
 _EARS_SHUT, _EARS_OPEN = INITIALISE + b"\x1b=\0", b"\x1b=\1"
+# Their queries make one feed or cut, if it does not know ESC =.
+_BLUNT: tuple[LanguageName, ...] = ("epl", "ql")
 
 Guess = tuple[LanguageName, int]
 
@@ -163,12 +163,12 @@ class Finder:
         if language:
             yield from ((language, baud) for baud in (first, *others))
             return
-        yield from ((name, first) for name in _GENTLE)
-        if not full:
-            return
-        # The other queries can make an ESC/POS printer feed or cut: rule those out first.
+        yield from (("zpl", first), ("escpos", first))
+        # An ESC/POS printer takes noise for text, and other queries for commands: rule it out soon.
         yield from (("escpos", baud) for baud in others)
-        yield from ((name, first) for name in _BLUNT)
+        yield "tspl", first
+        if full:
+            yield from ((name, first) for name in _BLUNT)
         for baud in others:
             yield from ((name, baud) for name in ("zpl", "tspl", "epl"))
 
@@ -179,9 +179,10 @@ def _speaks(port: Port, name: str, seconds: float, *, shielded: bool = False) ->
     for _ in range(2):
         port.receive()
         port.inbox.clear()
-        if shielded:
-            before, after = (b"", b"") if name in _GENTLE else (_EARS_SHUT, _EARS_OPEN)
+        if shielded and name != "escpos":
+            before, after = (_EARS_SHUT, _EARS_OPEN) if name in _BLUNT else (b"", b"")
             port.write(before + language.query + after + INITIALISE, urgent=True)
+            language.asked = True
         else:
             language.ask()
         if language.answer(seconds) is None:

@@ -18,8 +18,8 @@ from drivers.printer.settings import PrinterSettings
 
 Wire = Literal["cts", "dsr"]
 
-# The kernel's usblp reports each failed transfer once, and tries again. So many in a second is
-# no longer a hiccup.
+# The kernel's usblp reports each failed transfer once, and tries again. So many in a row, within
+# a second, is no longer a hiccup.
 FAILED_READS = 5
 _OPEN_REMEDIES = {
     errno.ENOENT: "Plug the printer in, or correct the device setting.",
@@ -146,7 +146,9 @@ class DeviceLine:
 
     def _read(self) -> bytes:
         try:
-            return os.read(self._fd, 4096)
+            data = os.read(self._fd, 4096)
+            self._failed_at.clear()
+            return data
         except BlockingIOError:
             pass
         except OSError as error:

@@ -45,7 +45,8 @@ class Port:
         self.line = host.open(path, settings)
         self.inbox = bytearray()
         # Whether XON and XOFF stay in `inbox`, and whether they mean anything.
-        self.keeps_flow_bytes, self.obeys_flow_bytes = False, True
+        self.keeps_flow_bytes = False
+        self.obeys_flow_bytes = True
         self.told_to_wait = False
         # Whether nothing but a guess says which language is spoken here.
         self.guessed = False

@@ -8,9 +8,8 @@ import click
 from kiosk.cli.context import Context, warn
 from kiosk.errors import EtiketError
 from kiosk.messages import Message
-from kiosk.render.draw import draw
 from kiosk.station.actions import Print
-from kiosk.station.printing.exporting import write_label
+from kiosk.station.printing.exporting import export_label
 from kiosk.station.printing.journal import Job, State
 from kiosk.station.printing.order import Order
 from kiosk.station.printing.routes import printing
@@ -19,8 +18,8 @@ output_type = click.Path(path_type=Path, dir_okay=False)
 
 
 def save(context: Context, order: Order, path: Path) -> None:
-    if write_label(path, order, context.data_dir, context.settings):
-        warn(f"Check it: {Message('shortened')}")
+    for doubt in export_label(path, order, context.data_dir, context.settings):
+        warn(f"Check it: {doubt}")
     click.echo(f"Wrote {path}: {order.printable}")
 
 
@@ -38,11 +37,11 @@ def print_all(context: Context, wanted: Sequence[Print]) -> bool:
                 warn(f"{_name(each.order)}: not queued. {error}")
         for each, job_id in queued:
             job, obstacle = printers.wait(job_id)
-            if job and job.state is not State.PRINTED:
+            if job and job.state not in (State.PRINTED, State.COLLECTED):
                 warn(f"{_name(each.order)}: {_why_not(job, obstacle)}")
             else:
                 printed += 1
-                _report(each, confirmed=not job or job.confirmed)
+                _report(each, job)
     return printed == len(wanted)
 
 
@@ -50,12 +49,17 @@ def _name(order: Order) -> str:
     return " ".join(filter(None, (order.code, order.title))) or str(order.printable)
 
 
-def _report(printed: Print, confirmed: bool) -> None:
-    order = printed.order
+def _report(printed: Print, job: Job | None) -> None:
+    """`job` is None if the journal has pruned it meanwhile."""
+    order = job.order if job else printed.order
     copies = f" {order.copies} of" if order.copies > 1 else ""
-    click.echo(f"{'Printed' if confirmed else 'Sent, unconfirmed,'}{copies} {_name(order)}")
-    shortened = draw(order.printable, style=order.style).shortened
-    for doubt in (*printed.doubts, *[Message("shortened")] * shortened):
+    if job and job.state is State.COLLECTED:
+        verb = "Kept for `etiket sheet`:"
+    else:
+        verb = "Printed" if not job or job.confirmed else "Sent, unconfirmed,"
+    click.echo(f"{verb}{copies} {_name(order)}")
+    doubts = (*map(str, printed.doubts), *(doubt["en"] for doubt in order.doubts))
+    for doubt in dict.fromkeys(doubts):
         click.echo(f"  Check it: {doubt}")
 
 

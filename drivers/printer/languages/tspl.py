@@ -91,7 +91,7 @@ class Tspl(Language):
         return self.parse(first)
 
     def resolution(self) -> int | None:
-        line = self.port.ask(b"~!T", _LINE, self.port.timing.probe)
+        line = self.port.ask(b"~!T", _LINE, self.port.timing.reply)
         self.port.await_quiet()
         self.port.inbox.clear()
         model = TSC_MODEL.search(line[0]) if line else None

@@ -66,7 +66,7 @@ class Zpl(Language):
         return _status(reply[1], reply[2])
 
     def resolution(self) -> int | None:
-        match = self.port.ask(b"~HI", _IDENTITY, self.port.timing.probe * 2)
+        match = self.port.ask(b"~HI", _IDENTITY, self.port.timing.reply)
         return RESOLUTIONS.get(match[1]) if match else None
 
     def greet(self) -> None:

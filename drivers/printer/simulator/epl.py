@@ -53,7 +53,7 @@ class EplInterpreter(Interpreter):
             self.engine.stored["length"] = int(match[1])
         elif match := re.fullmatch(rb"P(\d{1,5})", line):
             self.print(
-                (self.width, self._length() or self._fitting_length()), self.images, int(match[1])
+                (self.width, self.length or self._fitting_length()), self.images, int(match[1])
             )
             if self.reports:
                 self.engine.pending.append(lambda: self.engine.answer("US", b"\x06"))
@@ -61,7 +61,8 @@ class EplInterpreter(Interpreter):
             self.engine.errors.append(f"syntax error: {line[:40]!r}")
             self.syntax_error = True
 
-    def _length(self) -> int:
+    @property
+    def length(self) -> int:
         return self.engine.stored.get("length") or self.engine.quirks.calibration or 0
 
     def _fitting_length(self) -> int:
@@ -74,7 +75,7 @@ class EplInterpreter(Interpreter):
 
     def _check_edges(self, x: int, y: int, image: Image.Image) -> None:
         self.past_the_edge |= 0 < self.width < x + image.width
-        self.past_the_edge |= 0 < self._length() < y + image.height
+        self.past_the_edge |= 0 < self.length < y + image.height
 
     def _report(self) -> bytes:
         """Every code that holds. A syntax error is told once; the edge, until the next N."""

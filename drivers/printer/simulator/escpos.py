@@ -10,7 +10,8 @@ from drivers.printer.status import Fault
 
 # ESC/POS has no command for the width of the paper.
 PAPER_MM = 20
-LINE_ROWS, LINE_LETTERS = 30, 32
+LINE_ROWS = 30
+LINE_LETTERS = 32
 # The commands of fixed length.
 LENGTHS = {
     b"\x1b@": 2,

@@ -8,7 +8,8 @@ from drivers.printer.simulator.engine import Engine, Interpreter, take_image
 from drivers.printer.status import Fault
 
 BITS = {Fault.HEAD_OPEN: 0x01, Fault.PAPER_OUT: 0x04, Fault.PAUSED: 0x10}
-PRINTING, COVER_OPEN = 0x20, 0x40
+PRINTING = 0x20
+COVER_OPEN = 0x40
 _IMAGE = re.compile(rb"BITMAP (\d{1,4}),(\d{1,4}),(\d{1,3}),(\d{1,4}),[01],")
 _END = re.compile(rb"\n|\x1b!\?|~!T")
 _SIZE = re.compile(rb"SIZE (\d{1,3}(?:\.\d+)?) mm, ?(\d{1,3}(?:\.\d+)?) mm")

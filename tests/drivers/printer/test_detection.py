@@ -1,105 +1,88 @@
-import os
-import tty
 from pathlib import Path
 
 import pytest
 
 from drivers.printer import ports
-from drivers.printer.detection import Finder
+from drivers.printer.detection import BAUD_RATES, Finder
 from drivers.printer.languages import LANGUAGES
 from drivers.printer.port import PortError
 from drivers.printer.settings import PrinterSettings
 from drivers.printer.simulator import SimulatedPrinter
+from drivers.printer.simulator.virtual import VirtualHost, VirtualPrinter
 from drivers.printer.status import Timing
 
-# A probe that comes too late on a busy machine gets a slower second round.
-QUICK = Timing(probe=0.1, quiet=0.01)
 
-
-def find(settings, known=None, reserved=()):
-    port, identity = Finder(settings, QUICK, lambda: reserved).open(known)
+def find(printer, known=None, **settings):
+    finder = Finder(PrinterSettings(**settings), Timing(), host=VirtualHost(printer))
+    port, identity = finder.open(known)
     port.close()
     return identity
 
 
-@pytest.fixture(autouse=True)
-def plugged(monkeypatch):
-    """The only ports that "auto" can see."""
-    paths = []
-    monkeypatch.setattr(ports, "candidates", lambda: [ports.Candidate(path) for path in paths])
-    return paths
-
-
 @pytest.fixture
-def other_device(plugged):
-    device, host = os.openpty()
-    tty.setraw(host)
-    os.set_blocking(device, False)
-    plugged.append(os.ttyname(host))
-    with os.fdopen(device, "rb", 0) as received:
-        yield received
-    os.close(host)
+def other_device():
+    device = VirtualPrinter(baud=9600)
+    device.power_off()
+    return device
 
 
+@pytest.mark.parametrize("baud", BAUD_RATES)
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_finds_port_baud_and_language_and_prints_nothing(plugged, language):
-    with SimulatedPrinter(language, baud=115200) as printer:
-        plugged.append(printer.path)
-        found = find(PrinterSettings())
-        assert (found.device, found.language, found.baud) == (printer.path, language, 115200)
-        assert not printer.labels
-        assert not [error for error in printer.errors if "line" in error]
+def test_finds_port_baud_and_language_and_prints_nothing(language, baud):
+    printer = VirtualPrinter(language, baud=baud)
+    found = find(printer)
+    assert (found.device, found.language, found.baud) == (printer.path, language, baud)
+    assert not printer.labels
+    assert not [error for error in printer.errors if "line" in error]
 
-        before = printer.bytes_received
-        assert find(PrinterSettings(), known=found) == found
-        assert printer.bytes_received - before <= 2 * len(LANGUAGES[language].query) + 3
+    before = printer.bytes_received
+    assert find(printer, found) == found
+    assert printer.bytes_received - before <= 2 * len(LANGUAGES[language].query) + 3
 
 
 @pytest.mark.parametrize("language", ["zpl", "tspl"])
 def test_the_printer_tells_its_resolution(language):
-    with SimulatedPrinter(language, dpi=300) as printer:
-        assert find(PrinterSettings(printer.path)).dpi == 300
-        assert find(PrinterSettings(printer.path, language)).dpi == 203
+    printer = VirtualPrinter(language, dpi=300)
+    assert find(printer, device=printer.path).dpi == 300
+    assert find(printer, device=printer.path, language=language).dpi == 203
 
 
 def test_a_printer_with_a_fault_is_found_too():
-    with SimulatedPrinter("escpos") as printer:
-        printer.open_head()
-        assert find(PrinterSettings(printer.path)).language == "escpos"
+    printer = VirtualPrinter("escpos")
+    printer.open_head()
+    assert find(printer).language == "escpos"
 
 
 def test_another_printer_on_the_remembered_port():
-    with SimulatedPrinter("zpl") as first, SimulatedPrinter("tspl") as second:
-        known = find(PrinterSettings(first.path))
-        known.device = second.path
-        assert find(PrinterSettings(second.path), known).language == "tspl"
+    assert find(VirtualPrinter("tspl"), find(VirtualPrinter("zpl"))).language == "tspl"
 
 
-def test_a_scanners_port_is_never_opened(plugged, other_device, tmp_path):
-    (tmp_path / "scanner").symlink_to(plugged[0])
-    with SimulatedPrinter() as printer:
-        plugged.append(printer.path)
-        assert find(PrinterSettings(), reserved=[str(tmp_path / "scanner")]).device == printer.path
-    assert other_device.read() is None
+def test_a_scanners_port_is_never_opened(tmp_path, monkeypatch):
+    with SimulatedPrinter() as scanner, SimulatedPrinter(baud=9600) as printer:
+        (tmp_path / "scanner").symlink_to(scanner.path)
+        plugged = [ports.Candidate(scanner.path), ports.Candidate(printer.path)]
+        monkeypatch.setattr(ports, "candidates", lambda: plugged)
+        finder = Finder(PrinterSettings(), Timing(probe=60), lambda: [str(tmp_path / "scanner")])
+        port, found = finder.open()
+        port.close()
+    assert (found.device, scanner.bytes_received) == (printer.path, 0)
 
 
 def test_a_silent_port_is_no_printer_and_is_left_alone_for_a_while(other_device):
-    finder = Finder(PrinterSettings(), Timing(probe=0.001, search=600))
+    finder = Finder(PrinterSettings(), Timing(), host=VirtualHost(other_device))
     for probed in (True, False):
+        before = other_device.bytes_received
         with pytest.raises(PortError, match="No printer was found"):
             finder.open()
-        assert bool(other_device.read()) == probed
+        assert (other_device.bytes_received > before) == probed
 
 
-def test_a_named_port_that_never_answers_is_taken_for_zpl(plugged, other_device):
-    port, found = Finder(PrinterSettings(plugged[0], baud=19200), Timing(probe=0.001)).open()
-    port.close()
-    assert (found.language, port.baud, found.answers) == ("zpl", 19200, False)
+def test_a_named_port_that_never_answers_is_taken_for_zpl(other_device):
+    found = find(other_device, device=other_device.path, baud=19200)
+    assert (found.language, found.baud, found.answers) == ("zpl", 19200, False)
 
 
-def test_which_ports_are_candidates(tmp_path, monkeypatch):
-    monkeypatch.undo()
-
+def test_which_ports_are_candidates(tmp_path):
     def write(path, text):
         (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / path).write_text(text)

@@ -10,12 +10,11 @@ from drivers.printer.page import place
 from drivers.printer.port import Port
 from drivers.printer.printer import Identity, Outcome, Printer
 from drivers.printer.settings import PrinterSettings
-from drivers.printer.simulator import SimulatedPrinter
+from drivers.printer.simulator.virtual import VirtualHost, VirtualPrinter
 from drivers.printer.simulator.zpl import ZplInterpreter
 from drivers.printer.status import Timing
 from kiosk.render.draw import draw
 from tests.drivers.printer.pictures import EVERY_TYPE, same, through_zplkit
-from tests.support import wait_for
 
 LABEL = EVERY_TYPE[0]
 PICTURE = draw(LABEL).image
@@ -30,10 +29,17 @@ class Wire(Port):
 
 
 @contextmanager
-def connected(simulator, reply=30, **more):
+def connected(simulator, **more):
     settings = PrinterSettings(simulator.path, "zpl", 921600, stock="continuous", **more)
-    port = Wire(simulator.path, settings, Timing(reply=reply, quiet=0.001, proof=0.02))
+    port = Wire(simulator.path, settings, Timing(), host=VirtualHost(simulator))
     printer = Printer(port, Identity(simulator.path, "zpl", 921600, 203), settings)
+
+    def wait_for(condition):
+        for _ in range(1000):
+            if value := condition():
+                return value
+            simulator.clock.sleep(0.05)
+        raise AssertionError("gave up waiting")
 
     def send(label):
         wait_for(lambda: printer.ready or printer.watch() is None)
@@ -50,7 +56,8 @@ def connected(simulator, reply=30, **more):
 @pytest.mark.parametrize("compression", ["z64", "rle"])
 def test_recalled_parts_give_the_same_pictures_for_fewer_bytes(compression):
     labels = (EVERY_TYPE + label_mix(10)) * 2
-    with SimulatedPrinter() as simulator, connected(simulator, compression=compression) as link:
+    simulator = VirtualPrinter()
+    with connected(simulator, compression=compression) as link:
         sizes = [len(link[0](label)[1]) for label in labels]
     for label, ours, theirs in zip(
         labels, simulator.labels, through_zplkit(link[1].sent), strict=True
@@ -62,7 +69,8 @@ def test_recalled_parts_give_the_same_pictures_for_fewer_bytes(compression):
 
 
 def test_a_restart_at_any_byte_never_gives_a_label_with_a_part_missing():
-    with SimulatedPrinter(print_seconds=0) as simulator, connected(simulator, reply=0.2) as link:
+    simulator = VirtualPrinter(print_seconds=0)
+    with connected(simulator) as link:
         send = link[0]
 
         def restart():
@@ -91,7 +99,8 @@ def test_a_printer_that_does_not_count_its_graphics_gets_whole_labels(monkeypatc
         return reply
 
     monkeypatch.setattr(ZplInterpreter, "_status", uncounted)
-    with SimulatedPrinter() as simulator, connected(simulator) as (send, port):
+    simulator = VirtualPrinter()
+    with connected(simulator) as (send, port):
         jobs = [send(LABEL) for _ in range(6)]
     assert b"^XG" not in port.sent
     assert b"~DG" not in jobs[-1][1]
@@ -103,7 +112,8 @@ def test_a_printer_that_answers_only_between_labels(monkeypatch):
     monkeypatch.setattr(
         ZplInterpreter, "_status", lambda self: status(self) if self.fields is None else b""
     )
-    with SimulatedPrinter() as simulator, connected(simulator, reply=0.5) as (send, _):
+    simulator = VirtualPrinter()
+    with connected(simulator) as (send, _):
         jobs = [send(LABEL) for _ in range(4)]
     assert [outcome for outcome, _ in jobs] == [Outcome.PRINTED] * 4
     assert b"^XG" in jobs[-1][1]
@@ -113,14 +123,14 @@ def test_a_printer_that_answers_only_between_labels(monkeypatch):
 def test_full_ram_is_emptied_and_an_earlier_runs_too(monkeypatch):
     monkeypatch.setattr(zpl_memory, "BYTE_LIMIT", 8000)
     labels = EVERY_TYPE * 2
-    with SimulatedPrinter() as simulator:
-        with connected(simulator) as (send, port):
-            most = max(send(label) and len(simulator._interpreter.graphics) for label in labels)
-            assert b"^ID" in port.sent
-            while not simulator._interpreter.graphics:
-                send(LABEL)
-        with connected(simulator) as (send, port):
+    simulator = VirtualPrinter()
+    with connected(simulator) as (send, port):
+        most = max(send(label) and len(simulator._interpreter.graphics) for label in labels)
+        assert b"^ID" in port.sent
+        while not simulator._interpreter.graphics:
             send(LABEL)
-            assert not simulator._interpreter.graphics
+    with connected(simulator) as (send, port):
+        send(LABEL)
+        assert not simulator._interpreter.graphics
     assert 0 < most < 25
     assert all(same(out, draw(x).image) for out, x in zip(simulator.labels, labels, strict=False))

@@ -1,7 +1,5 @@
 """A spooler on simulated printers, with everything that it reports."""
 
-from dataclasses import replace
-
 from drivers.printer.settings import PrinterSettings
 from drivers.printer.status import Timing
 from kiosk.render.draw import draw
@@ -13,10 +11,12 @@ from tests.support import wait_for
 
 # Never takes a busy machine for a silent printer.
 PATIENT = Timing(
-    reply=30, restart=30, proof=30, quiet=0.002, poll_fault=0.01, poll_rest=0.02, reconnect=0.01
+    **dict.fromkeys(("reply", "restart", "proof", "stall"), 60),
+    quiet=0.002,
+    poll_fault=0.01,
+    poll_rest=0.02,
+    reconnect=0.01,
 )
-# For tests that have to wait out a silence.
-BRISK = replace(PATIENT, reply=0.4, proof=0.4, stall=0.4)
 
 
 def short(name):
@@ -35,6 +35,19 @@ def on(printer, **more):
     """The settings for a simulated printer."""
     settings = {"language": printer.language, "stock": "continuous", "baud": 921600, **more}
     return PrinterSettings(printer.path, **settings)
+
+
+def as_it_prints(printer, *faults):
+    """Strike once, when the next label is whole in the printer but has not come out."""
+    interpreter = printer._interpreter
+
+    def print_and_strike(*label):
+        del interpreter.print
+        interpreter.print(*label)
+        for fault in faults:
+            fault()
+
+    interpreter.print = print_and_strike
 
 
 class Rig:

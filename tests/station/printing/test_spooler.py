@@ -7,6 +7,7 @@ import pytest
 from drivers.printer.languages import LANGUAGES
 from drivers.printer.settings import PrinterSettings
 from drivers.printer.simulator import SimulatedPrinter, decode
+from drivers.printer.simulator.virtual import VirtualPrinter
 from kiosk.errors import EtiketError, UsageError
 from kiosk.render.printable import Alignment
 from kiosk.standard.label import MANUAL
@@ -14,7 +15,8 @@ from kiosk.station.printing import downtime
 from kiosk.station.printing.journal import HoldReason, Journal, State
 from kiosk.station.printing.printer_memory import remembered
 from kiosk.station.printing.spooler import Failed, Held, Printed, QueueFull
-from tests.station.printing.spooling import BRISK, Rig, long, on, pictures, short
+from tests.station.printing.simulated import Desk
+from tests.station.printing.spooling import Rig, long, on, pictures, short
 from tests.support import wait_for
 
 A, B, C = short("AAAA"), long("BBBB"), short("CCCC")
@@ -45,38 +47,38 @@ def test_labels_and_copies_come_out_in_order(data_dir, language):
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_a_printer_that_never_answers_works_unconfirmed(data_dir, language):
-    with SimulatedPrinter(language) as printer:
-        printer.go_silent()
-        with Rig(data_dir, on(printer), timing=replace(BRISK, reply=0.02)) as rig:
-            rig.submit(A, B)
-            assert [each.confirmed for each in rig.results(2)] == [False, False]
-            wait_for(lambda: printer.labels == pictures(A, B))
-            assert (rig.printer.connected, rig.printer.confirms) == (True, False)
-            assert not rig.printer.problem
+def test_a_printer_that_never_answers_works_unconfirmed(language):
+    printer = VirtualPrinter(language, baud=9600)
+    printer.go_silent()
+    desk = Desk(printer)
+    desk.print(A, B)
+    desk.wait(1)
+    assert [each.confirmed for each in desk.events] == [False, False]
+    assert printer.labels == pictures(A, B)
+    assert (desk.printer.connected, desk.printer.confirms) == (True, False)
+    assert not desk.printer.problem
 
 
-def test_a_printer_that_answers_at_last_is_believed_from_then_on(data_dir):
-    timing = replace(BRISK, probe=0.01, search=0.05)
-    with SimulatedPrinter("tspl", dpi=300) as printer:
-        printer.power_off()
-        with Rig(data_dir, on(printer, language="auto"), timing=timing) as rig:
-            rig.await_connected()
-            printer.power_on()
-            wait_for(lambda: rig.printer.confirms)
-            assert rig.printer.language == "tspl"
+def test_a_printer_that_answers_at_last_is_believed_from_then_on():
+    printer = VirtualPrinter("tspl", dpi=300)
+    printer.power_off()
+    desk = Desk(printer, language="auto")
+    desk.until(lambda: desk.printer.connected)
+    printer.power_on()
+    desk.until(lambda: desk.printer.confirms)
+    assert (desk.printer.language, desk.printer.dpi) == ("tspl", 300)
 
 
 @pytest.mark.parametrize(
     ("language", "ignores"),
     [("zpl", ["getvar", "~HI"]), ("epl", ["US"]), ("escpos", ["GS ( H"]), ("tspl", ["~!T"])],
 )
-def test_status_alone_confirms_when_there_is_no_better_proof(data_dir, language, ignores):
-    printer = SimulatedPrinter(language, ignores=ignores)
-    with printer, Rig(data_dir, on(printer), timing=replace(BRISK, reply=30)) as rig:
-        rig.submit(A, B, C)
-        assert [each.confirmed for each in rig.results(3)] == [True] * 3
-        wait_for(lambda: printer.labels == pictures(A, B, C))
+def test_status_alone_confirms_when_there_is_no_better_proof(language, ignores):
+    printer = VirtualPrinter(language, ignores=ignores)
+    desk = Desk(printer)
+    desk.print(A, B, C)
+    assert [each.confirmed for each in desk.events] == [True] * 3
+    assert printer.labels == pictures(A, B, C)
 
 
 def test_printing_to_a_file(data_dir, tmp_path):
