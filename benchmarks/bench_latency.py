@@ -2,15 +2,12 @@
 
 The daemon reads a serial scanner on a pty, holds 20,000 records, journals to disk and prints ZPL
 to the unpaced simulator, so the wire hides nothing. Each figure is over 300 different books, 50 ms
-apart, after 300 that warm the fonts and the printer's RAM. The peer is one run of glabels-3-batch
-for a 2*4 label with a pictogram and three lines of text. The sync is a full load of 340,000
-records from a folder; the page is polled ten times as often as an open one.
+apart: the first 300 after the daemon says that it is ready, or 300 after those. The sync is a full
+load of 340,000 records from a folder; the page is polled ten times as often as an open one.
 """
 
 import re
-import shutil
 import socket
-import subprocess
 import tempfile
 import threading
 import time
@@ -21,29 +18,14 @@ from pathlib import Path
 from statistics import median
 
 import httpx2
-from PIL import ImageOps
 
 from benchmarks import report
 from benchmarks.records import isbn, write_iso
 from benchmarks.station import RunningStation, fill_catalogue, running_station
-from icons import pictogram
 from kiosk.station.cards import Card
 
 SCANS = 300
 PASSWORD = "benchmark-password"
-
-_TEXT = """<Object-text x="2pt" y="{y}pt" w="52pt" h="14pt" justify="Center" auto_shrink="False"
- a0="1" a1="0" a2="0" a3="1" a4="0" a5="0"><Span color="0x000000ff" font_family="Sans"
- font_size="10" font_weight="Bold" font_italic="False" line_spacing="1">{text}</Span>
-</Object-text>"""
-_DOCUMENT = """<?xml version="1.0"?>
-<Glabels-document xmlns="http://glabels.org/xmlns/3.0/">
-<Template brand="Etiket" part="2x4" size="Other" width="57pt" height="113pt" description="2*4">
-<Label-rectangle id="0" width="57pt" height="113pt" round="0pt" x_waste="0pt" y_waste="0pt">
-<Layout nx="1" ny="1" x0="0pt" y0="0pt" dx="57pt" dy="113pt"/></Label-rectangle></Template>
-<Objects id="0" rotate="False">{texts}<Object-image x="10pt" y="22pt" w="36pt" h="36pt"
- src="{icon}" a0="1" a1="0" a2="0" a3="1" a4="0" a5="0"/></Objects>
-</Glabels-document>"""
 
 
 def main() -> None:
@@ -59,9 +41,9 @@ def main() -> None:
             report.note("first byte, first 300 scans after a start", _spread(cold[0]))
             report.note("first byte", _spread(first_byte))
             report.note("label out", _spread(label))
-            # glabels spends most of a run loading its templates, so it is an easy peer to beat.
             report.at_most("first byte, median in ms", median(first_byte) * 1e3, 10)
-            _against_glabels(median(first_byte), data_dir)
+            ratio = report.p99(cold[0]) / report.p99(first_byte)
+            report.at_most("first byte, p99 after a start / warm p99", ratio, 2)
             _compare("during a full sync", _during_sync(station, books), label)
         with socket.create_server(("127.0.0.1", 0)) as free:
             listen = f"127.0.0.1:{free.getsockname()[1]}"
@@ -88,26 +70,6 @@ def _spread(seconds: list[float]) -> str:
 def _compare(when: str, busy: list[float], at_rest: list[float]) -> None:
     detail = f"{_spread(busy)}, {len(busy)} scans"
     report.at_most(f"label out {when} / at rest", median(busy) / median(at_rest), 2, detail)
-
-
-def _against_glabels(ours: float, folder: Path) -> None:
-    if not shutil.which("glabels-3-batch"):
-        raise SystemExit("The peer is missing: sudo apt install glabels")
-    icon = pictogram("BG1030", 100)
-    assert icon
-    ImageOps.invert(icon).save(folder / "icon.png")
-    lines = ((4, "ENGELS"), (62, "toneel"), (92, "MILL"))
-    texts = "".join(_TEXT.format(y=y, text=text) for y, text in lines)
-    document, pdf = folder / "label.glabels", folder / "label.pdf"
-    document.write_text(_DOCUMENT.format(texts=texts, icon=folder / "icon.png"))
-    times = []
-    for _ in range(7):
-        start = time.perf_counter()
-        subprocess.run(["glabels-3-batch", "-o", pdf, document], check=True, capture_output=True)
-        times.append(time.perf_counter() - start)
-    assert b"/Image" in pdf.read_bytes(), "glabels did not draw the label"
-    peer = median(times)
-    report.at_most("first byte / glabels-3-batch", ours / peer, 0.25, f"peer {peer * 1e3:.0f} ms")
 
 
 def _during_sync(station: RunningStation, books: Iterator[str]) -> list[float]:

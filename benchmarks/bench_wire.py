@@ -30,7 +30,9 @@ def main():
                 print_all(pile)
                 rate = len(pile) * 60 / (time.monotonic() - start)
                 limit = len(pile) * 60 * baud / 10 / (printer.bytes_received - before)
-            report.note(
-                f"{language} at {baud} baud",
-                f"{rate:.0f} labels a minute; the wire allows {limit:.0f} ({rate / limit:.0%})",
-            )
+            name = f"{language} at {baud} baud"
+            detail = f"{rate:.0f} labels a minute; the wire allows {limit:.0f}"
+            if (language, baud) == ("zpl", 9600):
+                report.at_least(f"{name} / the wire", rate / limit, 0.85, detail)
+            else:
+                report.note(name, f"{detail} ({rate / limit:.0%})")

@@ -74,3 +74,23 @@ def test_counts(etiket, jobs):
 @pytest.mark.parametrize("options", [["--json", "--csv"], ["--count", "-n", 1], ["--since", "x"]])
 def test_wrong_usage(etiket, options):
     assert etiket("history", *options).exit_code == 2
+
+
+def test_doubts_are_shown_in_every_form(etiket, data_dir):
+    doubt = {"en": "The year\ndiffers.", "nl": "Het jaar verschilt."}
+    with Journal(data_dir) as journal:
+        journal.add(Order(short("MILL"), doubts=(doubt,)))
+    assert etiket("history").stdout.splitlines()[1].strip() == "Check it: The year differs."
+    [row] = json.loads(etiket("history", "--json").stdout)
+    assert (row["check"], row["doubts"]) == (True, [doubt])
+    [row] = csv.DictReader(io.StringIO(etiket("history", "--csv").stdout))
+    assert row["doubts"].split() == ["The", "year", "differs."]
+
+
+def test_the_code_on_a_set_up_slip_is_not_shown(etiket, data_dir):
+    with Journal(data_dir) as journal:
+        journal.add(Order(Notice("K7M2", "Instellen", footer="K7M2", qr="http://station/c/K7M2")))
+    for form in ([], ["--json"], ["--csv"]):
+        shown = etiket("history", *form).stdout
+        assert "Instellen" in shown
+        assert "K7M2" not in shown

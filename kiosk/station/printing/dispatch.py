@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict
 
 from drivers.printer.host import Host
-from drivers.printer.settings import PrinterSettings, Stock
+from drivers.printer.settings import SHEET, PrinterSettings, Stock
 from drivers.printer.status import Timing
 from kiosk.render.printable import size_of
 from kiosk.station.printing.downtime import Moment
@@ -171,8 +171,11 @@ class Dispatcher:
         return self._workers[place].memory.stock == self._roll_for(size_of(job.order.printable))
 
     def _roll_for(self, size: str) -> Stock | None:
-        loaded = {worker.memory.stock for worker in self._workers}
-        return next((stock for stock in ROLLS[size] if stock in loaded), None)
+        printers = [each for each in self._workers if each.configured.device != SHEET]
+        loaded = {worker.memory.stock for worker in printers}
+        # A sheet counts as a continuous roll, and gets what no label printer takes.
+        last_resort: Stock | None = "continuous" if printers != self._workers else None
+        return next((stock for stock in ROLLS[size] if stock in loaded), last_resort)
 
     def _note_who_waits_for_a_roll(self) -> None:
         if sizes := [size for size in ROLLS if self._roll_for(size) is None]:

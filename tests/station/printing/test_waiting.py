@@ -203,3 +203,10 @@ def test_a_sheet_takes_waiting_labels_only_if_no_printer_was_ever_found(printer)
     printer.plug_in()
     desk.await_fault(Fault.HEAD_OPEN)
     assert desk.journal.for_sheet() == []
+
+
+@pytest.mark.parametrize(("stock", "collected"), [("2*4", [B]), ("2*9", [])])
+def test_a_sheet_beside_a_label_printer_gets_only_what_that_cannot_take(printer, stock, collected):
+    desk = Desk(printer, settings=(at(printer, stock=stock), PrinterSettings(SHEET)))
+    desk.print(A, B)
+    assert [job.order.printable for job in desk.journal.for_sheet()] == collected
