@@ -32,6 +32,13 @@ def python_escpos(image):
     return printer.output
 
 
+def brother_ql_next(image):
+    from brother_ql.conversion import convert
+    from brother_ql.raster import BrotherQLRaster
+
+    return convert(BrotherQLRaster("QL-820NWB"), [image], "29x90", compress=True, rotate=0)
+
+
 def plain_tspl(image):
     """One BITMAP command for the whole label, as most TSPL drivers send it."""
     start = b"SIZE %.1f mm,%.1f mm\r\nCLS\r\n" % tuple(size * 25.4 / 203 for size in image.size)

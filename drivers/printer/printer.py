@@ -135,9 +135,8 @@ class Printer(WatchedPrinter):
         if proof is not Proof.ONE_MORE or flight.course is not Course.SMOOTH:
             return False
         if flight.seen_busy:
-            self.status = Status(
-                busy=True
-            )  # It may have finished, or hold the label in its peeler.
+            # It may have finished, or hold the label in its peeler: the next poll tells.
+            self.status = Status(busy=True)
         return True
 
     def _proof(self, flight: Flight) -> Proof:

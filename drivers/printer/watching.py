@@ -95,6 +95,7 @@ class WatchedPrinter:
         ready = self.status
         if not ready.ready:
             return
+        self.dirty |= ready.unfinished  # Another program's half label must not end up in ours.
         if self.dirty:
             self.port.write(self._language.padding)
         self.status = Status(busy=True)

@@ -11,7 +11,7 @@ from drivers.printer.settings import SHEET, PrinterSettings, Stock
 from drivers.printer.status import Timing
 from kiosk.render.printable import size_of
 from kiosk.station.printing.downtime import Moment
-from kiosk.station.printing.journal import Job, Journal, State, waiting_and_held
+from kiosk.station.printing.journal import HoldReason, Job, Journal, State, waiting_and_held
 from kiosk.station.printing.pages import DrawPage
 from kiosk.station.printing.print_worker import PrintWorker
 from kiosk.station.printing.spool_events import (
@@ -154,7 +154,7 @@ class Dispatcher:
 
     def _obstacle(self, job: Job) -> Wait | None:
         if job.state is State.HELD:
-            return Wait(job.reason or Wait.IN_DOUBT)
+            return Wait.LONG_STOP if job.reason == HoldReason.LONG_STOP else Wait.IN_DOUBT
         if job.state is State.SENDING:
             takers = [each for at, each in enumerate(self._workers) if at == job.printer]
         elif job.state is State.WAITING:

@@ -65,6 +65,13 @@ def test_a_picture_that_another_program_kept_is_not_under_ours():
     assert printer.labels[1:] == pictures(A, B)
 
 
+def test_half_a_label_that_another_program_left_is_thrown_away():
+    printer = VirtualPrinter("zpl")
+    printer._receive(b"^XA^FO0,0^GFA,1,1,1,FF^FS")
+    Desk(printer).print(A)
+    assert printer.labels == pictures(A)
+
+
 @pytest.mark.parametrize("lag", [0.1, 1, 2.5, 6, 30])
 @pytest.mark.parametrize("print_seconds", [0, 0.6])
 def test_a_counter_that_lags_doubles_and_holds_nothing(lag, print_seconds):
