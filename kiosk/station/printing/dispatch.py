@@ -72,6 +72,11 @@ class Dispatcher:
                 self._status, self._basis = self._count(printers), basis
             return self._status
 
+    @property
+    def owes_slip(self) -> bool:
+        """Whether a slip is still to follow a job that has ended."""
+        return any(worker.owes_slip for worker in self._workers)
+
     def outlook(self, job_id: int) -> Wait | None:
         """Why that job is not coming out now; None if it comes out in its turn, or has ended."""
         with self._lock:

@@ -87,6 +87,10 @@ class PrintWorker(threading.Thread):
         faults = printer.status.faults
         return _status(*known, printer.examined, printer.confirms, faults, self._problem)
 
+    @property
+    def owes_slip(self) -> bool:
+        return self._sender.owes_slip
+
     def healthy(self) -> bool:
         return self.is_alive() and self._now() - self._ticked < STUCK_SECONDS
 
@@ -123,7 +127,7 @@ class PrintWorker(threading.Thread):
         self.wake.clear()
         before = self.status
         seconds = self._step()
-        if not (self._sender.under_way or (self._printer and self._printer.ready)):
+        if self.status.problem and not self._sender.under_way:
             self._office.unclaim(self._place)
         if not self._sender.under_way or self.status is not before:
             self._office.report()

@@ -68,6 +68,11 @@ class Sender:
         self._misses = 0
         self._drawn = lru_cache(maxsize=3)(self._draw_anew)
 
+    @property
+    def owes_slip(self) -> bool:
+        """Whether the slip that follows a late label is still to come out."""
+        return self._strip.owed is not None
+
     def send_next(self, printer: Device) -> bool:
         """Give a ready printer the next slip or copy. False if there is nothing to do."""
         if owed := self._strip.owed:

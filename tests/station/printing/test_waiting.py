@@ -82,6 +82,8 @@ def test_a_label_that_was_already_in_the_printer_has_its_slip_after_it(printer):
     desk.await_fault(Fault.PAPER_OUT)
     desk.spooler.set_aside(first, second)
     printer.recover()
+    desk.kinds(1)
+    assert desk.spooler.owes_slip
     desk.kinds(2)
     assert printer.labels == pictures(A, slip(first, after=True), slip(second), B)
 
@@ -105,6 +107,20 @@ def test_a_resumed_job_does_not_come_between_the_copies_of_another(printer):
     desk.spooler.resume()
     desk.kinds(3)
     assert printer.labels == pictures(C, C, C, slip(held), A)
+
+
+def test_nothing_comes_between_a_slip_and_its_label():
+    printer = VirtualPrinter("zpl", print_seconds=0.5)
+    desk = announcing(Desk(printer))
+    desk.print(A)
+    [older] = desk.submit(B)
+    desk.spooler.drop_queue()
+    [newer] = desk.submit(C)
+    desk.spooler.set_aside(newer)
+    desk.until(lambda: len(printer.labels) == 2)
+    desk.spooler.undo_drop()
+    desk.kinds(3)
+    assert printer.labels == pictures(A, slip(newer), C, slip(older), B)
 
 
 def test_a_drop_is_undone_with_all_its_copies_also_after_a_restart(printer):
