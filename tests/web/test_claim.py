@@ -7,19 +7,22 @@ import time
 from dataclasses import replace
 
 import pytest
+import zxingcpp
+from PIL import ImageOps
 
 from kiosk.settings import SYSTEM_DATA, Settings
-from kiosk.station import addresses, claim
+from kiosk.station import addresses, claim, control
+from kiosk.station.cards import Card
 from kiosk.station.claim import SetupOff, invite, page_address
 from kiosk.web.access import BROWSER_COOKIE, COOKIE
 from kiosk.web.app import create_app
 from kiosk.web.password import MAX_WRONG, MAX_WRONG_IN_ALL, Password, TooManyAttempts
 from kiosk.web_settings import WebSettings
 from tests.support import wait_for
-from tests.web.browser import PASSWORD, fetch
+from tests.web.browser import PASSWORD, fetch, is_up
 from tests.web.fresh import fresh_station
 from tests.web.test_access import FIELDS, guarded
-from tests.web.test_process import page_pids
+from tests.web.test_process import log_in, page_pids
 from tests.web.visitor import Visitor
 
 WEB = WebSettings(setup_listen="127.0.0.1:1")
@@ -254,3 +257,29 @@ def test_many_addresses_do_not_give_many_guesses():
     with pytest.raises(TooManyAttempts):
         password.is_right("juist", "one more address")
     assert password.is_right("juist", "a known browser", stranger=False)
+
+
+def test_a_change_of_settings_reaches_the_running_page_and_logs_nobody_out(tmp_path):
+    with fresh_station(tmp_path, password=PASSWORD) as station:
+        wait_for(lambda: is_up(station.port))
+        pids = page_pids(os.getpid())
+        cookie = log_in(station.port, PASSWORD).getheader("Set-Cookie").partition(";")[0]
+        station.config.write_text(station.config.read_text() + '[profiles.x]\nname = "De Krook"')
+        control.request(station.data_dir, "reload")
+        wait_for(
+            lambda: "De Krook" in fetch(station.port, "/label", headers={"Cookie": cookie}).text
+        )
+        assert page_pids(os.getpid()) == pids
+
+
+def test_the_slip_of_the_set_up_card_claims_the_station(tmp_path):
+    with fresh_station(tmp_path) as station:
+        station.scan(Card("setup").code)
+        [slip] = wait_for(lambda: station.printer.labels)
+        [qr] = zxingcpp.read_barcodes(ImageOps.expand(slip.convert("L"), 20, 255))
+        app = create_app(station.data_dir, station.daemon.settings)
+        owner = Visitor(app).open(qr.text.removeprefix(station.base))
+        code = owner.form("main .primary")[1]["code"]
+        assert is_in(owner.press("main .primary", password=OTHER, again=OTHER))
+        for address in ("/", "/manage/report.txt"):
+            assert code not in owner.open(address).reply.text.replace("-", "")

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from importlib.metadata import version
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -36,6 +37,8 @@ def test_prometheus_reads_the_metrics(station, visitor, data_dir):
         ("etiket_labels_today", "default"): 1,
         ("etiket_labels_today", odd): 0,
         ("etiket_misses",): 1,
+        ("etiket_info", version("etiket-kiosk")): 1,
+        ("etiket_jobs_failed",): 0,
         ("etiket_catalogue_records",): len(SHELF),
     }
     assert {key: values[key] for key in expected} == expected

@@ -1,7 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
-from kiosk.standard.label import VF, ZIZO
+from kiosk.standard.label import VF, ZIZO, Label
+from kiosk.station.cards import Card
 from kiosk.station.printing.journal import HoldReason, State
+from kiosk.station.printing.order import Order
+from tests.records import isbn, load, mrk
 from tests.station.shelf import ASKS, ASKS_TOO, DERIVED, DVD, PLAIN, TWINS, UNKNOWN
 from tests.support import wait_for
 from tests.web.visitor import dots_at, drawn, printed
@@ -43,7 +48,8 @@ def test_choosing_the_roll_frees_a_label_that_waits_for_it(station, visitor):
     visitor.press(".question .primary", value="Ierland")
     visitor.waits_for("waiting for roll 2*9", "#light")
     visitor.press("#roll-long")
-    assert printed(station.printer, 1) == [drawn(ZIZO, **ASKED, rug="Ierland")]
+    # After the slip with its title.
+    assert printed(station.printer, 2)[1:] == [drawn(ZIZO, **ASKED, rug="Ierland")]
 
 
 def test_an_edition_is_picked_by_title_and_year(station, visitor):
@@ -119,7 +125,7 @@ def test_held_labels_are_printed_or_dropped_one_by_one(station, visitor):
     visitor.press("#drop-1").send(*release).send(*release)
     visitor.waits_for("Done", "#scans")
     assert "Dropped" in visitor.text("#scans") and not visitor.page.select("#held")
-    assert printed(station.printer, 1) == [drawn(VF, signature="PLAI")]
+    assert printed(station.printer, 2)[1:] == [drawn(VF, signature="PLAI")]
 
 
 @pytest.mark.parametrize(
@@ -135,3 +141,62 @@ def test_held_labels_are_printed_or_dropped_one_by_one(station, visitor):
 def test_a_malformed_form_is_refused_in_words(visitor, address, fields):
     visitor.send(address, visitor.form("button.link")[1] | fields)
     assert visitor.status == 400 and "cannot use this request" in visitor.text()
+
+
+def test_a_past_scan_opens_under_the_library_it_was_made_for(station, visitor):
+    for code in (Card("profile", "gent").code, PLAIN, Card("profile", "default").code):
+        station.scan(code)
+    wait_for(lambda: len(visitor.open("/").page.select("#scans li")) == 3)
+    assert "Gent" in visitor.text("#scans li:has(.open) small")
+    visitor.follow("#scans .open")
+    assert visitor.text("#profile [selected]") == "Gent"
+
+
+def test_every_doubt_of_a_label_is_shown_also_while_it_is_held(station, visitor, data_dir):
+    code = isbn(40)
+    fields = "100 __$aVanden Heede, Sylvia$4aut", "245 _0$aVos$hGROTE LETTER"
+    label = "999 __$fWILL$zVF 2*4"
+    load(data_dir, mrk(f"020 __$a{code}", *fields, "521 __$avolwassenen", label, id="vos"))
+    station.scan(code)
+    visitor.waits_for("Check it", "#scans")
+    doubts = [each["en"] for each in station.journal.recent(1)[0].order.doubts]
+    assert len(doubts) == 2 and visitor.text("#scans .doubt") == " ".join(doubts)
+    station.journal.move(1, [State.PRINTED], State.HELD, reason=HoldReason.IN_DOUBT)
+    station.scan(Card("test").code)
+    visitor.waits_for(" ".join(doubts), "#held")
+
+
+def test_books_that_wait_for_the_roll_are_named_in_order(station, visitor):
+    visitor.press("#roll-short")
+    ask(station, visitor, ASKS)
+    visitor.press(".question .primary", value="Ierland")
+    station.scan(PLAIN)
+    visitor.waits_for("Done", "#scans")
+    visitor.waits_for("Boek asks", "#for-roll li")
+    assert "plain" not in visitor.text("#for-roll") and visitor.page.select("#light .warn")
+    assert "aside" in visitor.text("#scans li:nth-of-type(2)")
+    visitor.press("#long-roll-is-in")
+    wait_for(lambda: not visitor.open("/").page.select("#for-roll"))
+
+
+def test_a_failed_label_is_shown_counted_and_can_be_printed_again(station, visitor):
+    job = station.journal.add(Order(Label.of(VF, signature="FOUT"), title="Mislukt boek"))
+    station.scan(PLAIN)
+    visitor.waits_for("Boek plain")
+    wait_for(lambda: station.journal.job(job).state is State.PRINTED)
+    station.journal.move(job, [State.PRINTED], State.FAILED, reason="It broke.", printed=0)
+    station.scan(PLAIN)
+    visitor.waits_for("Mislukt boek", "#failed")
+    assert "etiket_jobs_failed 1" in visitor.open("/metrics").reply.text
+    visitor.open("/").press(f"#release-{job}")
+    wait_for(lambda: station.journal.job(job).state is State.PRINTED)
+
+
+def test_when_the_library_is_gone_the_page_asks_for_one(station, visitor):
+    station.scan(Card("profile", "gent").code)
+    visitor.waits_for("Gent", "#light")
+    site = station.app.extensions["site"]
+    station.daemon.reload(lambda: replace(station.daemon.settings, profiles={}))
+    site.settings = replace(site.settings, profiles={})
+    visitor.waits_for("Which library", "#which-library")
+    assert not visitor.press("#choose-1").page.select("#which-library")

@@ -121,7 +121,7 @@ def page_imports(log):
     return [name for name in imported if re.match(r"(kiosk\.web|flask|waitress|jinja2)\b", name)]
 
 
-def log_in(port, password, headers=()):
+def log_in(port, password, headers=(), path="/login"):
     form = fetch(port, "/login")
     body = {"csrf": re.search(r'name="csrf" value="(\w+)"', form.text)[1], "password": password}
     headers = {
@@ -129,7 +129,7 @@ def log_in(port, password, headers=()):
         "Content-Type": "application/x-www-form-urlencoded",
         **dict(headers),
     }
-    return fetch(port, "/login", "POST", urlencode(body), headers)
+    return fetch(port, path, "POST", urlencode(body), headers)
 
 
 def test_with_the_page_off_the_daemon_opens_no_port_and_imports_none_of_it(daemon, tmp_path):

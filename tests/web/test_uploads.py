@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw
 from kiosk.web import uploads
 from kiosk.web.manage import catalogue, pictograms
 from tests.catalogue.sources.servers import WebServer
-from tests.support import EXAMPLES, wait_for
+from tests.support import EXAMPLES, ROOT, wait_for
 from tests.web.browser import PASSWORD, fetch, is_up
 from tests.web.fresh import fresh_station
 from tests.web.test_process import log_in, page_pids
@@ -69,6 +69,20 @@ def test_a_catalogue_upload_stays_in_the_inbox_whatever_its_names_say(owned, tmp
     assert len(visitor.page.select(".bad[role=status]")) == 2
     wait_for(lambda: visitor.open("/manage/catalogue").page.select("#own-books"))
     assert [file.parent for file in tmp_path.rglob("*escaped*")] == [station.data_dir / "inbox"]
+
+
+def test_a_list_of_books_is_not_taken_for_a_catalogue(page_alone, data_dir):
+    page_alone.open("/manage/catalogue").upload("#records", ("lijst.CSV", b"ISBN\n9789461300959"))
+    assert "Stapel" in page_alone.text(".bad[role=status]")
+    assert not (data_dir / "inbox").exists()
+
+
+def test_a_winob_export_is_read_when_it_is_called_that(page_alone):
+    export = (ROOT / "tests/catalogue/cases/winob-genre/631.mrc").read_bytes()
+    page_alone.open("/manage/catalogue").upload("#records", ("export.iso", export), winob="on")
+    assert page_alone.page.select("#own-books img")
+    for content in (EXAMPLES.read_bytes(), png()):
+        assert page_alone.upload("#records", ("x", content), winob="on").text(".bad[role=status]")
 
 
 def test_a_pictogram_prints_until_it_is_replaced_or_removed(owned):

@@ -1,14 +1,17 @@
 """Filling the catalogue: from a source, an upload or a stick."""
 
 import time
-from functools import partial
 from typing import Any
 
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from kiosk.catalogue.formats import BadInput
+from kiosk.catalogue.importing import Origin, import_file
 from kiosk.catalogue.settings import INBOX
 from kiosk.catalogue.sources.inbox import deliver
+from kiosk.catalogue.store import Catalogue
+from kiosk.station.corrections.travelling import is_corrections_file
 from kiosk.station.editions import edition_of
 from kiosk.station.printing.orders import style_for
 from kiosk.textfile import UnusableFile
@@ -19,8 +22,8 @@ from kiosk.web.manage.sources import KINDS, from_the_file, source_form
 from kiosk.web.pictures import picture
 from kiosk.web.sessions import Notice
 from kiosk.web.site import site
-from kiosk.web.texts import language, say
-from kiosk.web.uploads import MEGABYTE, upload_limit, uploaded
+from kiosk.web.texts import language, number, say
+from kiosk.web.uploads import MEGABYTE, Upload, upload_limit, uploaded
 
 MAX_UPLOAD_BYTES = 2000 * MEGABYTE
 ARRIVAL_SECONDS = 15
@@ -48,21 +51,41 @@ def live() -> str:
 @pages.post("/catalogue/upload")
 @upload_limit(MAX_UPLOAD_BYTES)
 def upload() -> ResponseReturnValue:
-    """The station reads it from the inbox, as it does the files from a stick."""
     with uploaded("file") as files:
         if not files:
             tell(Notice("bad", say("upload_none")))
         for file in files:
             try:
-                with file.path.open("rb") as content:
-                    chunks = iter(partial(content.read, MEGABYTE), b"")
-                    deliver(site().data_dir, file.name, chunks, full="full" in request.form)
+                tell(_import_winob(file) if "winob" in request.form else _deliver(file))
             except UnusableFile as error:
                 tell(Notice("bad", error.message.text(language())))
-            else:
-                tell(Notice("good", say("catalogue_received", name=file.name)))
-                site().ask("sync")
     return go(url_for(".page"))
+
+
+def _deliver(file: Upload) -> Notice:
+    """The station reads it from the inbox, as it does the files from a stick."""
+    if file.name.lower().endswith((".csv", ".xlsx", ".xls", ".ods")):
+        with file.path.open("rb") as content:
+            if not is_corrections_file(content.read(4096)):
+                return Notice("bad", say("catalogue_is_a_list", name=file.name))
+    deliver(site().data_dir, file.name, file.path, full="full" in request.form)
+    site().ask("sync")
+    return Notice("good", say("catalogue_received", name=file.name))
+
+
+def _import_winob(file: Upload) -> Notice:
+    """The inbox takes MARC 21 alone. One library's export is small enough to wait for."""
+    try:
+        with Catalogue(site().data_dir) as catalogue:
+            counts = import_file(catalogue, file.path, Origin(winob=True), name=file.name)
+    except BadInput as error:
+        return Notice("bad", say("winob_unreadable", name=file.name, detail=error))
+    if counts.other_format:
+        return Notice("bad", say("winob_is_marc", name=file.name))
+    stored = say("winob_stored", name=file.name, count=number(counts.stored))
+    if counts.rejected or not counts.whole:
+        return Notice("warn", f"{stored} {say('inbox_failed')}")
+    return Notice("good", stored)
 
 
 def _state() -> dict[str, Any]:

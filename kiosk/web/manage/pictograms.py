@@ -27,7 +27,8 @@ from kiosk.web.uploads import MEGABYTE, Upload, megabytes, upload_folder, upload
 MAX_UPLOAD_BYTES = 50 * MEGABYTE
 # For all libraries together, as they all go into a backup.
 MAX_STORED_BYTES = 100 * MEGABYTE
-MAX_FILES = 900
+# Each is an open file while it arrives. A zip can hold more.
+MAX_FILES = 500
 # As on a label for fiction, at 203 dpi.
 DOTS = 112
 REFUSALS_SHOWN = 8

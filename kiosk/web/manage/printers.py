@@ -105,7 +105,9 @@ def test() -> ResponseReturnValue:
 @pages.post("/printer/remove")
 def remove() -> ResponseReturnValue:
     place, count = _place(), len(site().settings.printer)
-    if locked("printer", place) or count == 1 or place == count:
+    # A form that is sent twice must not remove the printer that has moved up.
+    is_stale = request.form.get("count", type=int) != count
+    if is_stale or locked("printer", place) or count == 1 or place == count:
         abort(400)
     change(lambda layer: tables(layer, "printer").pop(place), say("printer_removed"))
     return go(url_for(".page"))

@@ -66,7 +66,8 @@ def edit() -> ResponseReturnValue:
             trial = try_source(source)
             done = f"{trial.message.text(language())} {done}"
             failure = None if trial.ok else trial
-        if not failure and saved(form, store, done):
+        is_known = source in site().settings.source and not before
+        if not failure and (is_known or saved(form, store, done)):
             return go(sibling("catalogue.page"))
     shown = render_template("manage_source.html", form=form, kind=kind, name=name, failure=failure)
     return shown, 422 if form.problem or failure else 200

@@ -69,6 +69,17 @@ function showProgress(form) {
   });
 }
 
+// The reply to a second click would take the place of the first, which has the recovery code.
+function sendOnce(form) {
+  form.addEventListener("submit", (event) => {
+    if (form.ariaBusy) event.preventDefault();
+    form.ariaBusy = "true";
+  });
+  form.addEventListener("input", () => (form.ariaBusy = null));
+  addEventListener("pageshow", () => (form.ariaBusy = null));
+}
+
+document.querySelectorAll("form[data-once]").forEach(sendOnce);
 document.querySelectorAll("form[data-previews]").forEach(followWithSamples);
 document.querySelectorAll("#genre-rows").forEach(keepAnEmptyRow);
 document.querySelectorAll("form[data-limit]").forEach(showProgress);
