@@ -122,7 +122,7 @@ def test_the_setting_may_name_a_zip(tmp_path):
         ("la-landen", "LA"),
         ("03 Landen LA", "LA"),
         ("ZIZO_KL_kleding", "KL"),
-        ("film FT", "FT"),
+        ("dvd FT", "FT"),
         ("KZZOE zoekboeken", "KZZOE"),
         ("RE religie", "RE"),
         ("vive la france", "VIVE LA FRANCE"),

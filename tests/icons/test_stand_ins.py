@@ -9,7 +9,7 @@ AVI = [f"BG{number}" for number in (*range(1045, 1051), *range(1079, 1084))]
 KAST = ["AR", "BD", "BK", "CO", "ED", "FI", "FT", "FV", "GE"]
 KAST += ["KL", "KU", "LA", "LG", "LI", "MM", "MU", "PS"]
 YOUTH = ["KZSIN", "KZLIE", "KZVRI", "NADIE", "WTNAT", "MEGEV"]
-MATERIALS = ["STRIP", "FILM", "MUZIEK", "SPEL"]
+MATERIALS = ["STRIP", "DVD", "CD", "GAME", "SPEL", "TIJDSCHRIFT", "ANDER"]
 
 
 def test_every_known_code_has_a_stand_in():

@@ -24,7 +24,7 @@ LONG = {
 
 
 def digests():
-    codes = [code for code in STAND_INS if code not in ("STRIP", "FILM", "MUZIEK", "SPEL")]
+    codes = list(STAND_INS)[:70]  # those of the release
     colours = ("0+", "3+", "255,60,20", "110,210,55", "160,160,160")
     groups = {
         "slips": [Slip("Blind date", "2013", "Manteau", "98000011"), Notice("De rol is op.")],

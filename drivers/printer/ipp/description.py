@@ -13,10 +13,13 @@ from drivers.printer.settings import PrinterSettings
 from drivers.printer.status import Fault, Roll
 
 PDF, PWG_RASTER = "application/pdf", "image/pwg-raster"
-STATE = ["printer-state", "printer-state-reasons", "printer-is-accepting-jobs"]
+STATE = [
+    *("printer-state", "printer-state-reasons", "printer-state-message"),
+    *("printer-is-accepting-jobs", "cups-version"),
+]
 WANTED = [
     *STATE,
-    *("cups-version", "operations-supported", "document-format-supported", "color-supported"),
+    *("operations-supported", "document-format-supported", "color-supported"),
     *("printer-resolution-default", "pwg-raster-document-resolution-supported"),
     *("pwg-raster-document-type-supported", "media-col-ready", "media-col-default"),
     *("media-ready", "media-default", "media-size-supported"),
@@ -29,6 +32,11 @@ _REASONS = {
     "media-jam": Fault.JAM,
     **dict.fromkeys(NOT_CONNECTED, Fault.SILENT),
 }
+# CUPS's network backends say it in words alone, in the language of the job.
+_LOOKING = re.compile(
+    r"The printer (may not exist|is (in use|not responding|not connected|unreachable))"
+    r"|Waiting for printer to become available"
+)
 _IDLE, _STOPPED = 3, 5
 _PORTRAIT = 3
 _SIDES = ("left", "top", "right", "bottom")
@@ -62,7 +70,12 @@ class Paper(NamedTuple):
 def reasons(printer: Group) -> set[str]:
     """Its state's reasons, without the ending that says how grave each is."""
     found = map(str, printer.get("printer-state-reasons", ()))
-    return {re.sub("-(report|warning|error)$", "", reason) for reason in found}
+    offline = {"offline"} if _LOOKING.match(first(printer, "printer-state-message", "")) else set()
+    return offline | {re.sub("-(report|warning|error)$", "", reason) for reason in found}
+
+
+def is_cups(printer: Group) -> bool:
+    return "cups-version" in printer
 
 
 def is_stopped(printer: Group) -> bool:
@@ -79,7 +92,7 @@ def faults_at_rest(printer: Group) -> tuple[Fault, ...]:
     """Those that keep us from sending a label."""
     if is_stopped(printer) or not first(printer, "printer-is-accepting-jobs", True):
         return faults(printer) or (Fault.STOPPED,)
-    if "cups-version" in printer:
+    if is_cups(printer):
         return ()  # CUPS keeps the last job's reasons until it has another.
     given = map(str, printer.get("printer-state-reasons", ()))
     return faults({"printer-state-reasons": [each for each in given if each.endswith("-error")]})
@@ -94,6 +107,7 @@ class Description:
     colour: bool
     paper: Paper | None
     creates_jobs: bool
+    is_cups: bool
 
     @classmethod
     def of(cls, printer: Group, settings: PrinterSettings) -> "Description | None":
@@ -109,7 +123,9 @@ class Description:
         even = (each.across for each in resolutions if each in _USABLE)
         creates = Operation.CREATE_JOB in printer.get("operations-supported", ())
         kind = PDF if PDF in formats else PWG_RASTER
-        return cls(kind, next(even, 300), colour, _paper(printer, settings), creates)
+        return cls(
+            kind, next(even, 300), colour, _paper(printer, settings), creates, is_cups(printer)
+        )
 
     def job(self, page: Page) -> tuple[dict[str, object], bytes, bool]:
         """The job's attributes, its document, and whether ink fell outside the printable area."""
@@ -136,6 +152,8 @@ class Description:
             "orientation-requested": _PORTRAIT,
             "print-color-mode": "color" if page.colour else "monochrome",
         }
+        if self.is_cups:
+            attributes["job-sheets"] = "none"  # no banner page
         return attributes, document, cropped
 
 

@@ -15,6 +15,7 @@ class Operation(IntEnum):
     GET_JOB_ATTRIBUTES = 0x09
     GET_JOBS = 0x0A
     GET_PRINTER_ATTRIBUTES = 0x0B
+    SET_JOB_ATTRIBUTES = 0x14
 
 
 class Tag(IntEnum):
@@ -59,6 +60,7 @@ _TAGS = {
     "printer-uri": Tag.URI,
     "requesting-user-name": Tag.NAME,
     "job-name": Tag.NAME,
+    "job-sheets": Tag.NAME,
     "document-format": Tag.MEDIA_TYPE,
     "orientation-requested": Tag.ENUM,
 }

@@ -31,6 +31,7 @@ class _Flight:
     since: float
     progress: Progress = field(default_factory=Progress)
     cropped: bool = False
+    seal_tried: bool = False
 
     @property
     def name(self) -> str:
@@ -115,10 +116,15 @@ class IppPrinter:
         assert flight
         try:
             job = self._job(flight)
-            printer = self._printer([*description.STATE, "cups-version"])
+            printer = self._printer(description.STATE)
             step = flight.progress.next(job, printer)
             if step is Step.CANCEL:
                 self._cancel(flight)
+            elif step is Step.SEAL and job and not flight.seal_tried:
+                self._client.ask(
+                    Operation.SET_JOB_ATTRIBUTES, {"job-id": flight.number}, progress.seal(job)
+                )
+                flight.seal_tried = True
         except PortError:
             # What was seen of the job must outlast a restart of the server, so we stay open.
             self.status = replace(self.status, faults=(Fault.SILENT,))
@@ -153,7 +159,7 @@ class IppPrinter:
             reply = self._client.ask(operation, attributes)
             if reply.status not in (_NOT_FOUND, _GONE):
                 for job in self._accepted(reply).all(Tag.JOB):
-                    if first(job, "job-name", "") == flight.name:
+                    if first(job, "job-name", "").partition(progress.SEALED_AT)[0] == flight.name:
                         flight.number = first(job, "job-id", flight.number)
                         return job
         return None

@@ -1,13 +1,23 @@
-"""Exactly once over IPP: what to make of a job's state, as a function of what was seen of it."""
+"""Exactly once over IPP: what to make of a job's state, as a function of what was seen of it.
+
+CUPS starts a job afresh after a restart or an error, whatever it had sent of it. So as soon as it
+is at work on ours, we seal the job: we ask for page 2 only, which the run under way no longer
+sees, and which leaves a second run nothing to print. The time of that first run goes into the
+job's name, where a station that has restarted finds it too.
+"""
 
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
 from drivers.printer.device import Outcome
-from drivers.printer.ipp.description import NOT_CONNECTED, is_stopped, reasons
-from drivers.printer.ipp.messages import Group, first
+from drivers.printer.ipp.description import NOT_CONNECTED, is_cups, is_stopped, reasons
+from drivers.printer.ipp.messages import Group, Range, first
 
-WANTED = ["job-id", "job-name", "job-state", "job-state-reasons", "time-at-processing"]
+WANTED = [
+    *("job-id", "job-name", "job-state", "job-state-reasons"),
+    *("time-at-processing", "job-media-sheets-completed"),
+]
+SEALED_AT = "@"
 
 
 class JobState(IntEnum):
@@ -22,44 +32,61 @@ class JobState(IntEnum):
 
 class Step(Enum):
     WAIT = auto()
+    SEAL = auto()
     CANCEL = auto()
+
+
+def seal(job: Group) -> dict[str, object]:
+    """The attributes that seal a job."""
+    name = f"{first(job, 'job-name', '')}{SEALED_AT}{first(job, 'time-at-processing', 0)}"
+    return {"page-ranges": Range(2, 2), "job-name": name}
 
 
 @dataclass
 class Progress:
-    """`whole`: the server said that it has the document. `unsent`: it cannot have it."""
+    """`whole`: the server said that it has the document. `unsent`: the printer cannot have it."""
 
     whole: bool = False
     unsent: bool = False
     cancelled: bool = False  # by us
-    # When the server last began on it, by its own clock.
+    # When the server first began on it, by its own clock.
     begun: int = 0
-    # Whether, when last seen at work on it, the server was still looking for the printer.
+    # Whether, when last seen in that first run, the server was still looking for the printer.
     unconnected: bool = False
 
     def next(self, job: Group | None, printer: Group) -> Outcome | Step:
         """`job` is None if the server does not know it."""
         if job is None:
             return Outcome.NOT_PRINTED if self.unsent else Outcome.IN_DOUBT
-        state, why = first(job, "job-state", 0), job.get("job-state-reasons", [])
-        begun = first(job, "time-at-processing", 0)
-        if state == JobState.COMPLETED and not self.unsent:
-            if "job-completed-with-errors" in why:
-                return Outcome.IN_DOUBT
-            return Outcome.UNCONFIRMED if "queued-in-device" in why else Outcome.PRINTED
+        state, begun = first(job, "job-state", 0), first(job, "time-at-processing", 0)
+        sealed_at = first(job, "job-name", "").partition(SEALED_AT)[2]
+        is_sealed = sealed_at.isdecimal()
+        self.begun = int(sealed_at) if is_sealed else self.begun or begun
+        broken_off = (
+            is_cups(printer) and self.begun and (begun != self.begun or state <= JobState.HELD)
+        )
+        self.unsent |= bool(broken_off and is_sealed and self.unconnected)
         if state >= JobState.CANCELLED:
-            untouched = self.cancelled and not (self.whole or self.begun or begun)
-            return Outcome.NOT_PRINTED if self.unsent or untouched else Outcome.IN_DOUBT
-        is_empty = "job-incoming" in why or "job-data-insufficient" in why
-        if self.unsent or (is_empty and state <= JobState.HELD and not self.whole):
-            return Step.CANCEL
-        if state == JobState.STOPPED and not is_stopped(printer) and "cups-version" in printer:
-            return Step.CANCEL  # A filter has failed, and CUPS leaves the job where it is.
-        # CUPS starts a job afresh after a restart or an error, whatever it had sent of it.
-        put_back = state <= JobState.HELD and bool(begun or self.begun)
-        begun_again = bool(self.begun) and begun not in (0, self.begun)
-        if (put_back or begun_again) and not self.unconnected:
+            return self._ended(job, spent=is_sealed and bool(broken_off), is_sealed=is_sealed)
+        why = job.get("job-state-reasons", [])
+        is_empty = state <= JobState.HELD and (
+            "job-incoming" in why or "job-data-insufficient" in why
+        )
+        # When a filter fails, CUPS leaves the job where it is and goes on with the next.
+        has_failed = is_cups(printer) and state == JobState.STOPPED and not is_stopped(printer)
+        if self.unsent or broken_off or has_failed or (is_empty and not self.whole):
             return Step.CANCEL
         if state == JobState.PROCESSING:
-            self.begun, self.unconnected = begun, bool(reasons(printer) & NOT_CONNECTED)
+            self.unconnected = bool(reasons(printer) & NOT_CONNECTED)
+            if is_cups(printer) and not is_sealed:
+                return Step.SEAL
         return Step.WAIT
+
+    def _ended(self, job: Group, *, spent: bool, is_sealed: bool) -> Outcome:
+        state, why = first(job, "job-state", 0), job.get("job-state-reasons", [])
+        if self.unsent or (self.cancelled and not (self.whole or self.begun)):
+            return Outcome.NOT_PRINTED if state != JobState.COMPLETED or spent else Outcome.IN_DOUBT
+        no_page = is_sealed and not first(job, "job-media-sheets-completed", 1)
+        if state != JobState.COMPLETED or spent or no_page or "job-completed-with-errors" in why:
+            return Outcome.IN_DOUBT
+        return Outcome.UNCONFIRMED if "queued-in-device" in why else Outcome.PRINTED

@@ -1,32 +1,23 @@
 """Brother QL raster. The printer names its own roll, and says by itself when a label is out."""
 
 import re
-import struct
 from dataclasses import replace
 from enum import IntEnum
-from functools import lru_cache
 
-from PIL import Image, ImageChops
-
-from drivers.printer.areas import onto
 from drivers.printer.languages.base import Commit, Interrupted, Job, Language
 from drivers.printer.languages.ql_media import (
     ANY_MODEL,
     DPI,
     MODELS,
     Media,
-    Model,
     media_for,
     media_named,
 )
+from drivers.printer.languages.ql_raster import INITIALISE, encode_for
 from drivers.printer.page import Page
 from drivers.printer.port import Port
 from drivers.printer.status import Fault, Status, faults_in
 
-INITIALISE = b"\x1b@"
-RASTER_MODE = b"\x1bia\x01"
-PACK_ROWS = b"M\x02"
-PRINT = b"\x1a"
 # The two bytes of error information, the first one lowest.
 ERRORS = {
     0x0003: Fault.PAPER_OUT,  # no roll, or the last die-cut label
@@ -36,11 +27,6 @@ ERRORS = {
     0x87E0: Fault.ERROR,  # power, fan, another roll than the job's, buffer, transmission, system
 }
 BUSY = 0x0810  # in use, or its input buffer is full
-_CONTINUOUS, _DIE_CUT = 0x0A, 0x0B
-_CHECK_ROLL, _QUALITY = 0x8E, 0x40
-_FEED_DOTS = 35  # before and after a label on continuous tape
-_WIDE_HEAD_PINS = 44  # more to the right of the roll
-_RUNS = re.compile(rb"(.)\1{1,127}", re.DOTALL)
 # In `Timing.stall`s: how long it may print, or cool, before we break the silence.
 _PRINTING_STALLS, _COOLING_STALLS = 2, 30
 
@@ -75,7 +61,7 @@ class Ql(Language):
 
     @staticmethod
     def encode(page: Page) -> Job:
-        return _encode(page, ANY_MODEL, media_for(page.settings))[0]
+        return encode_for(page, ANY_MODEL, media_for(page.settings))[0]
 
     @staticmethod
     def parse(reply: re.Match[bytes]) -> Status:
@@ -101,7 +87,7 @@ class Ql(Language):
             raise Interrupted(status, harmless=True)
         key = self._model, self._media, self._is_red
         if key not in page.jobs:
-            page.jobs[key] = _encode(page, *key)
+            page.jobs[key] = encode_for(page, *key)
         job, cropped = page.jobs[key]
         self.port.write(b"".join(job.prepare))
         commit()
@@ -165,54 +151,3 @@ class Ql(Language):
 
     def _keep_quiet(self, stalls: int) -> None:
         self._quiet_until = self.port.clock.now() + stalls * self.port.timing.stall
-
-
-def _encode(page: Page, model: Model, media: Media, is_red: bool = False) -> tuple[Job, bool]:
-    """The job, and whether it lacks ink that lay outside the printable area."""
-    area, cropped = onto(replace(page, colour=None), media.across, media.along or None)
-    right = media.right + (_WIDE_HEAD_PINS if model.row_bytes > ANY_MODEL.row_bytes else 0)
-    head = Image.new("1", (8 * model.row_bytes, area.height))
-    head.paste(ImageChops.invert(area).transpose(Image.Transpose.FLIP_LEFT_RIGHT), (right, 0))
-
-    setup = bytes(model.invalidate) + INITIALISE + (RASTER_MODE if model.modes else b"")
-    flags = _CHECK_ROLL if is_red else _CHECK_ROLL | _QUALITY
-    kind = _DIE_CUT if media.length else _CONTINUOUS
-    setup += b"\x1biz" + struct.pack("<4BIH", flags, kind, *media[:2], area.height, 0)
-    if model.cuts:
-        # Die-cut labels stay on one strip, in the order of the books, unless asked otherwise.
-        finish = page.settings.finish
-        cuts = finish == "cut" or (finish == "printer" and not media.length)
-        setup += b"\x1biM%c\x1biK%c" % (0x40 if cuts else 0, (0x08 if cuts else 0) | is_red)
-    setup += b"\x1bid" + struct.pack("<H", 0 if media.length else _FEED_DOTS)
-    setup += PACK_ROWS if model.packs else b""
-
-    data, size = head.tobytes(), model.row_bytes
-    rows = (_row(data[at : at + size], model.packs) for at in range(0, len(data), size))
-    if is_red:  # The black and red roll takes no job without a red half.
-        no_red = b"w\x02" + _row(bytes(size), model.packs)
-        raster = b"".join(b"w\x01" + row + no_red for row in rows)
-    else:
-        raster = b"".join(b"g\x00" + row for row in rows)
-    # It starts to print at the first row, without waiting for the print command.
-    return Job([setup], [raster + PRINT]), cropped
-
-
-@lru_cache(maxsize=64)
-def _row(dots: bytes, packs: bool) -> bytes:
-    data = _packed(dots) if packs else dots
-    return bytes([len(data)]) + data
-
-
-def _packed(row: bytes) -> bytes:
-    """PackBits. Two equal bytes after unequal ones stay with those: a run would cost more."""
-    packed, start = b"", 0
-    for run in _RUNS.finditer(row):
-        if len(run[0]) > 2 or run.start() == start:
-            packed += _literal(row[start : run.start()]) + bytes([257 - len(run[0])]) + run[1]
-            start = run.end()
-    return packed + _literal(row[start:])
-
-
-def _literal(data: bytes) -> bytes:
-    pieces = (data[at : at + 128] for at in range(0, len(data), 128))
-    return b"".join(bytes([len(piece) - 1]) + piece for piece in pieces)

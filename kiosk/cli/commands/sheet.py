@@ -9,7 +9,7 @@ import click
 
 from kiosk.cli.context import Context, pass_context, warn
 from kiosk.cli.labels import output_type
-from kiosk.cli.lists import read_arguments
+from kiosk.cli.lists import fetch_ahead, read_arguments
 from kiosk.cli.options import copies_option, edition_options
 from kiosk.errors import EtiketError, UsageError
 from kiosk.messages import Message
@@ -80,12 +80,13 @@ def command(
         is_whole = _write_collected(context, target)
     else:
         lines, orders = read_arguments(codes), []
+        ask = not fetch_ahead(context, lines)
         with Resolver(context.data_dir, context.settings) as resolver:
             for place, line in lines:
                 try:
                     if isinstance(line, BadLine):
                         raise EtiketError(line.reason)
-                    found = resolve_wanted(resolver, line, profile, year, record)
+                    found = resolve_wanted(resolver, line, profile, year, record, ask)
                     orders.append(
                         order_for(found, context.settings, profile, line.copies or copies)
                     )

@@ -150,7 +150,10 @@ class Cups:
 
     def run(self, program, *arguments):
         command = [need(program), "-h", self.address, *arguments]
-        return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        english = {**os.environ, "LC_ALL": "C"}
+        return subprocess.run(
+            command, check=True, capture_output=True, text=True, env=english
+        ).stdout
 
     def _listens(self):
         assert self._process.poll() is None, (self.folder / "errors").read_text()
