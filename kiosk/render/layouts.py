@@ -23,7 +23,7 @@ _ICON = Pictogram("icon", Area(32.4, 18.9), part="icon")
 
 _FICTION = (Text("top", Area(38.4, 33.6), 3.6, BOLD, part="top"), _ICON, _WORDING)
 _YOUTH_FICTION = (
-    AgeBand("colour", Area(38.7, 34.5), behind=4.3, part="band"),
+    AgeBand("colour", Area(38.7, 34.5), behind=4, part="band"),
     Text("top", Area(34.2, 30.4), 3.2, BOLD, part="top"),
     Pictogram("icon", Area(29.6, 18.6), part="icon"),
     _WORDING,
@@ -94,7 +94,10 @@ _MAKING_ROOM = {
     (29.6, 18.6): (26.1, 18.2),
     (36, 19.5): (34.2, 18),  # the large pictograms
     (87, 70.5): (84.2, 68),
-    (87, 35): (83.6, 35),  # lines along the spine
+    (66.5, 19.5): (64.5, 19.5),  # lines along the spine
+    (66.5, 11): (64.5, 11),
+    (66.5, 21.5): (64.5, 21.5),
+    (87, 35): (83.6, 35),
     (87, 29): (83.6, 29),
 }
 
@@ -125,7 +128,7 @@ def _at_heights(piece: Piece, top: float, bottom: float) -> Piece:
 def _with_location(kind: LabelType) -> Layout:
     def moved(piece: Piece) -> Piece:
         heights = piece.area.top, piece.area.bottom
-        if piece.area.top < HEIGHTS[kind.size] - 20:
+        if piece.area.top < HEIGHTS[kind.size] / 2:
             return piece
         return _at_heights(piece, *_MAKING_ROOM.get(heights, heights))
 

@@ -82,10 +82,17 @@ class Socket:
                     wait_for(lambda: not self.holding)
 
 
+def sample_models(folder):
+    """The PPD files of the drivers that come with CUPS."""
+    subprocess.run([need("ppdc"), "-d", folder, "/usr/share/cups/drv/sample.drv"], check=True)
+    return folder
+
+
 class Cups:
     """Use it as a context manager. It touches nothing of the machine's own CUPS."""
 
-    def __init__(self):
+    def __init__(self, models):
+        self._models, self._program = models, need("cupsd")
         # Not pytest's folder: the filters run as another user, who must be able to get in.
         self.folder = Path(tempfile.mkdtemp(prefix="etiket-cups-"))
         self.folder.chmod(0o755)
@@ -108,8 +115,6 @@ class Cups:
             f"StateDir {folder}/state\nTempDir {folder}/tmp\nErrorLog {folder}/errors\n"
             f"AccessLog {folder}/access\nPageLog {folder}/pages\nPrintcap {folder}/printcap\n"
         )
-        sample = "/usr/share/cups/drv/sample.drv"
-        subprocess.run([need("ppdc"), "-d", folder / "models", sample], check=True)
         self.start()
         return self
 
@@ -121,7 +126,7 @@ class Cups:
 
     def start(self):
         files = ["-c", self.folder / "cupsd.conf", "-s", self.folder / "cups-files.conf"]
-        self._process = subprocess.Popen([need("cupsd"), "-f", *files], start_new_session=True)
+        self._process = subprocess.Popen([self._program, "-f", *files], start_new_session=True)
         wait_for(self._listens)
 
     def stop(self, how=signal.SIGTERM):
@@ -144,7 +149,7 @@ class Cups:
             printer.switch_on()
         device = f"socket://127.0.0.1:{printer.port}/?snmp=false"
         settings = [word for option in options for word in ("-o", option)]
-        ppd = self.folder / "models" / model
+        ppd = self._models / model
         self.run("lpadmin", "-p", name, "-E", "-v", device, "-P", ppd, *settings)
         return f"ipp://{self.address}/printers/{name}", printer
 

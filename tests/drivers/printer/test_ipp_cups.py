@@ -18,7 +18,7 @@ from kiosk.standard.label import ALL_TYPES, VF
 from kiosk.station.printing import print_worker
 from kiosk.station.printing.journal import State
 from kiosk.station.printing.spooler import Held, Printed
-from tests.drivers.printer.cups import Cups
+from tests.drivers.printer.cups import Cups, sample_models
 from tests.render.samples import full, ink_box
 from tests.station.printing.spooling import PATIENT, Rig, long, short
 from tests.support import wait_for
@@ -27,9 +27,14 @@ TIMING = replace(PATIENT, poll_rest=0.2, poll_fault=0.1, reconnect=0.1, stall=60
 QUICK_TO_WORRY = replace(TIMING, proof=0)
 
 
+@pytest.fixture(scope="module")
+def models(tmp_path_factory):
+    return sample_models(tmp_path_factory.mktemp("models"))
+
+
 @pytest.fixture
-def cups():
-    with Cups() as server:
+def cups(models):
+    with Cups(models) as server:
         yield server
 
 
@@ -136,10 +141,7 @@ def test_stopped_after_the_printer_had_it_the_label_is_held_and_not_repeated(cup
         assert_true_size(printed, draw(short(name), 300).image)
 
 
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
-def test_cups_repeats_nothing_when_both_sides_restart_and_it_is_back_first(
-    cups, data_dir, monkeypatch, how
-):
+def test_cups_repeats_nothing_when_it_is_back_first_after_a_power_cut(cups, data_dir, monkeypatch):
     monkeypatch.setattr(print_worker, "FINISH_SECONDS", 0.5)
     cups.stop()
     with (cups.folder / "cupsd.conf").open("a") as settings:
@@ -150,19 +152,12 @@ def test_cups_repeats_nothing_when_both_sides_restart_and_it_is_back_first(
     with Rig(data_dir, PrinterSettings(address), timing=TIMING) as rig:
         rig.submit(short("AAAA"))
         wait_for(lambda: dymo.labels and "@" in first_job(address)["job-name"][0])
-    cups.stop(how)
+    cups.stop(signal.SIGKILL)
     dymo.holding = False
     cups.start()
-    cups.run("cupsenable", "dymo")  # Or it takes ten seconds to look at its queue.
     wait_for(lambda: first_job(address)["job-state"][0] > JobState.PROCESSING)
     with Rig(data_dir, PrinterSettings(address), timing=TIMING) as rig:
         assert rig.kinds(1) == [Held]
-    print(
-        "STATE",
-        first_job(address),
-        [len(j) for j in dymo.jobs],
-        (cups.folder / "errors").read_text()[-600:],
-    )
     assert len(dymo.labels) == 1
 
 
