@@ -1,6 +1,7 @@
 """The parts of the daemon that have threads or processes of their own."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Protocol
@@ -104,7 +105,8 @@ class Workers:
     def _announcement(self, job: Job, after: bool) -> Notice | None:
         """Runs on a printer's thread. A list from a command or the page has its own order."""
         slips = Slips(self._settings, job.order.profile)
-        return slips.announcement(job.order, after) if job.order.scanned else None
+        order = job.order if after else replace(job.order, copies=job.order.copies - job.printed)
+        return slips.announcement(order, after) if order.scanned else None
 
     def _ports(self) -> tuple[str, ...]:
         return self.scanner.ports()

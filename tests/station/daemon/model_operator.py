@@ -57,8 +57,8 @@ class Operator:
         elif signal in (Signal.NOT_FOUND, Signal.REFUSED):
             self.without_label.append(book)
         self.look_at_the_strip()
-        if signal in (Signal.DONE, Signal.CHECK, Signal.LATER):
-            # With Later, these are the first of several copies.
+        # With Later, the first of several copies may be out already.
+        if signal in (Signal.DONE, Signal.CHECK) or (signal is Signal.LATER and book.copies > 1):
             self._take_loose(book)
             book.checked |= signal is Signal.CHECK
         return signal
@@ -100,7 +100,7 @@ class Operator:
             assert slip.text == self.library.title()
 
     def _take_loose(self, book):
-        while self._loose:
+        while self._loose and len(book.labels) < book.copies:
             self._stick(book, self._loose.pop())
 
     def _stick(self, book, label):

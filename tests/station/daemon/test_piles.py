@@ -88,7 +88,6 @@ class Day:
     def mend(self):
         self.broken_for = 0
         self.at.printer.after(10**9, lambda: None)
-        self.at.printer.plug_in()
         self.at.mend_printer()
         self.operator.look_at_the_strip()
 

@@ -35,6 +35,7 @@ class Workplace(contextlib.ExitStack):
         self.signals, self.said, self._drawn = [], [], {}
         self.printer = self.enter_context(SimulatedPrinter())
         self._running = self.enter_context(contextlib.ExitStack())
+        self._unplugged = False
         draw = pages.draw_for
 
         def drawing(printable, *arguments, **options):
@@ -86,22 +87,28 @@ class Workplace(contextlib.ExitStack):
         def quiet():
             self.ask("recent")
             open_jobs = sum(spooler.journal.open_counts().values())
-            return open_jobs == len(spooler.obstructed()) and spooler.journal.recent(1)
+            # The slip after a label is no job, so only the printer's thread knows of it.
+            slip_owed = any(each._strip.owed for each in spooler._workers) and self._printer_works()
+            return open_jobs == len(spooler.obstructed()) and not slip_owed
 
         def settled():
             # Twice, since the end of a label may make the station print a slip.
-            before = quiet()
-            return before is not False and before == quiet()
+            last_job = spooler.journal.recent(1)
+            return quiet() and quiet() and last_job == spooler.journal.recent(1)
 
         wait_for(settled)
         self.ask("recent")
 
     def break_printer(self, unplug=False):
         """Returns once the station has noticed."""
+        self._unplugged |= unplug
         (self.printer.unplug if unplug else self.printer.run_out_of_paper)()
         wait_for(lambda: self.ask("status")["printers"][0]["problem"])
 
     def mend_printer(self):
+        if self._unplugged:
+            self.printer.plug_in()
+        self._unplugged = False
         self.printer.recover()
         wait_for(self._printer_works)
         self.settle()
