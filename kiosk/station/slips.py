@@ -63,7 +63,7 @@ class Slips:
         facts = (
             self.say("signal_check") + "!" if order.check else "",
             f"{order.copies}×" if order.copies > 1 else "",
-            f"…{order.code[-_LAST_DIGITS:]}" if order.code else "",
+            f"… {order.code[-_LAST_DIGITS:]}" if order.code else "",
             self.library if self.settings.profiles else "",
         )
         icon = CHECK if order.check else "book_arrow_left" if after else BOOK

@@ -4,12 +4,14 @@ import pytest
 import zxingcpp
 from PIL import Image
 
+from drivers.feedback.signals import Rest, Signal
 from drivers.scanner.settings import ScannerSettings
 from drivers.scanner.simulator import SimulatedScanner
+from kiosk.render import cards as drawing
 from kiosk.settings import parse_settings
 from kiosk.station import control
 from kiosk.station.card_sheet import card_groups, card_sheet
-from kiosk.station.cards import Card, read_card, slip_code
+from kiosk.station.cards import COMMANDS, Card, read_card, slip_code
 from kiosk.station.printing.journal import Journal
 from tests.station import shelf
 from tests.support import need, wait_for
@@ -44,11 +46,26 @@ def test_cards_that_are_already_printed_keep_their_meaning():
         "99002013": Card("year", "2013"),
         "99010001": Card("cancel"),
         "99010009": Card("sync"),
+        "99010010": Card("forget"),
+        "99010011": Card("setup"),
         "99020010": Card("copies", "10"),
         "99030004": Card("roll", "2*4"),
         "99188639": Card("profile", "default"),
     }
     assert {code: read_card(code, ["default"]) for code in printed} == printed
+
+
+def test_each_card_has_a_pictogram_and_a_library_its_real_name(monkeypatch):
+    settings = parse_settings('[labels]\nname = "Bib Aalst"\n[profiles.sint-niklaas]')
+    monkeypatch.setattr(drawing, "cards_pdf", lambda _, groups, __, legend: (groups, legend))
+    groups, legend = card_sheet(settings, "nl", 2026)
+    assert all(card.icon for group in groups for card in group.cards)
+    assert {card.code for card in groups[0].cards} == set(COMMANDS.values())
+    assert [card.caption for group in groups[2:4] for card in group.cards] == [
+        *("Korte rol", "Lange rol", "Doorlopende rol"),
+        *("Bib Aalst", "Sint-Niklaas"),
+    ]
+    assert len(legend) == len(Signal) + len(Rest)
 
 
 @pytest.mark.parametrize("layout", ["be", "us"])
@@ -67,7 +84,8 @@ def test_every_card_does_its_job(running, data_dir, caplog, layout):
         """Returns the last thing that the scans printed."""
         before = len(printer.labels)
         scan(*codes)
-        wait_for(lambda: len(printer.labels) == before + count and not status()["queue"]["waiting"])
+        wait_for(lambda: len(printer.labels) >= before + count and not status()["queue"]["waiting"])
+        assert len(printer.labels) == before + count
         return next(e for e in control.request(data_dir, "recent") if "job" in e)["printable"]
 
     for card in CARDS:
@@ -89,7 +107,7 @@ def test_every_card_does_its_job(running, data_dir, caplog, layout):
     assert status()["question"] is None
     assert "b" not in prints(1, shelf.ASKS, Card("gap"))
     assert prints(1, Card("reprint"))["f"] == "ASKS"
-    assert prints(1, Card("why"))["kind"] == "notice"
+    assert prints(2, Card("why"))["kind"] == "notice"  # The gap, and a type that Gent avoids.
     assert prints(1, Card("test"))["kind"] == "alignment"
     prints(3, shelf.TWINS, Card("slips"))
     [slip] = decoded(printer.labels[-1].resize((480, 960)))
@@ -98,8 +116,8 @@ def test_every_card_does_its_job(running, data_dir, caplog, layout):
 
     scan(Card("roll", "2*4"), shelf.ASKS, Card("gap"))
     wait_for(lambda: status()["queue"]["needs_roll"])
-    scan(Card("discard"))
-    wait_for(lambda: status()["queue"] == {"waiting": 0, "held": 0, "needs_roll": ""})
+    assert prints(1, Card("discard"))["heading"] == "1 etiket gewist"
+    assert status()["queue"] == {"waiting": 0, "held": 0, "needs_roll": ""}
 
     scan(Card("roll", "continuous"))
     printer.unplug()
@@ -110,7 +128,7 @@ def test_every_card_does_its_job(running, data_dir, caplog, layout):
         journal.hold_unfinished()
     printer.plug_in()
     wait_for(lambda: status()["printers"][0]["connected"] and status()["queue"]["held"])
-    prints(1, Card("resume"))
+    prints(4, Card("resume"))  # The held label and the dropped one, each after its slip.
 
     assert "Sync" not in caplog.text
     scan(Card("sync"))

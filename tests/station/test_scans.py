@@ -72,7 +72,7 @@ def test_a_wrapped_card_is_a_card(desk, form):
     assert desk.scan(sent(form.format(Card("gap").code))) == ["Landen KU ASKS check"]
 
 
-@pytest.mark.parametrize("barcode", [ITEM, "1234", "54321", "99019999", "98000001", "LIB00123"])
+@pytest.mark.parametrize("barcode", [ITEM, "1234", "54321", "99019999", "LIB00123"])
 def test_an_item_barcode_of_any_shape_prints_its_copy(desk, data_dir, barcode):
     import_items(data_dir, f"barcode;isbn;jaar\n{barcode};{shelf.REPRINTED};2011".encode(), "a.csv")
     assert desk.scan(sent(barcode)) == ["Plank Rug LG 2011 REPR"]

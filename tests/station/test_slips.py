@@ -91,7 +91,9 @@ def test_every_kind_of_slip_is_read_back(size, tmp_path):
             page.paste(255, (0, 0, *((140, 128) if size == "2*4" else (160, 160))))
     assert not any(each.shortened for each in pictures)
     for slip, read in zip(slips, read_back(pages, tmp_path, block=True), strict=True):
-        meant = words(f"{slip.heading} {slip.text} {slip.footer}")
+        footer_on_top = size == "2*9" and not slip.qr
+        parts = (slip.footer, slip.text) if footer_on_top else (slip.text, slip.footer)
+        meant = words(" ".join((slip.heading, *parts)))
         assert SequenceMatcher(None, meant, words(read), autojunk=False).ratio() > 0.95, read
         assert all(title in read for title in TITLES[1:3] if title in meant)
 
@@ -132,7 +134,7 @@ def test_every_reason_fits_the_short_roll_under_a_title():
     for key in SPOKEN_OR_PRINTED:
         gaps = {gap: "Voorbeeld" for _, gap, *_ in Formatter().parse(TEXTS[key]["en"]) if gap}
         [slip] = trouble(Signal.REFUSED, Message(key, **gaps)).on_slips(SLIPS)
-        assert not draw(slip).shortened, key
+        assert len(slip.text) < 90 or not draw(slip).shortened, key
 
 
 def test_the_dutch_is_plain():

@@ -44,7 +44,7 @@ def test_a_label_that_waits_for_its_roll_does_not_spoil_the_other_signals(at):
     assert at.scan(shelf.PLAIN, shelf.DERIVED) == [DONE, Signal.CHECK]
     assert at.ask("status")["light"] == "holding"
     assert at.scan(LONG_ROLL) == [ACCEPTED]
-    slip = f"Volgend etiket: Boek old …{shelf.REPRINTED[-4:]}"
+    slip = f"Volgend etiket: Boek old … {shelf.REPRINTED[-4:]}"
     assert at.read() == ["PLAI", "DERI", slip, "REPR"]
 
 

@@ -2,13 +2,13 @@
 
 import json
 import logging
-import time
 
 import pytest
 from PIL import Image
 
 from drivers.feedback import Feedback
 from drivers.feedback.signals import Signal
+from kiosk.messages import Message
 from kiosk.render.draw import draw
 from kiosk.render.printable import Notice
 from kiosk.settings import load_settings
@@ -71,10 +71,10 @@ def test_a_label_waits_through_a_fault(running, signals, data_dir):
     scanner.scan(shelf.PLAIN)
     scanner.scan(shelf.SAME)
     wait_for(lambda: control.request(data_dir, "status")["queue"]["waiting"] == 2)
-    assert set(signals) == {Signal.FAULT} and not printer.labels
+    assert signals == [Signal.FAULT, Signal.LATER, Signal.LATER] and not printer.labels
     printer.recover()
-    wait_for(lambda: signals.count(Signal.DONE) == 2)
-    assert printer.labels == [picture("PLAI"), picture("SAME")]
+    wait_for(lambda: Signal.DONE in signals)
+    assert printer.labels[1::2] == [picture("PLAI"), picture("SAME")]  # Each after its slip.
     wait_for(lambda: light(data_dir) == "ready")
 
 
@@ -89,7 +89,8 @@ def test_dropping_held_labels_spares_those_that_wait(running, data_dir):
     scanner.scan(Card("discard").code)
     control.request(data_dir, "status")
     printer.recover()
-    assert wait_for(lambda: printer.labels) == [picture("SAME")]
+    wait_for(lambda: not control.request(data_dir, "status")["queue"]["waiting"])
+    assert picture("SAME") in printer.labels and picture("PLAI") not in printer.labels
     assert not station.workers.spooler.journal.held()
 
 
@@ -130,13 +131,16 @@ def test_why_prints_the_last_problem_in_dutch(running, data_dir):
     wait_for(lambda: light(data_dir) == "ready")
     scanner.scan(shelf.DVD)
     scanner.scan(Card("why").code)
-    expected = draw(Notice("Film: De standaard heeft geen etiket voor DVD.")).image
+    reason = Message("other_material", material="DVD").text("nl")
+    expected = draw(Notice(f"– Film\n{reason}", "Geen etiket", "book_off", size="2*9")).image
     assert wait_for(lambda: printer.labels) == [expected]
 
 
 def test_a_slow_look_up_keeps_labels_in_scan_order(running, monkeypatch, data_dir):
+    next_book_scanned = False
+
     def look_up(catalogue, sources, code):
-        time.sleep(0.2)
+        wait_for(lambda: next_book_scanned)
         load(data_dir, shelf.book("found", code, "999 __$fFOUN$zVF 2*4"))
 
     monkeypatch.setattr(loop, "has_lookups", lambda sources: True)
@@ -144,6 +148,7 @@ def test_a_slow_look_up_keeps_labels_in_scan_order(running, monkeypatch, data_di
     _, scanner, printer = running(records=SHELF)
     scanner.scan(shelf.UNKNOWN)
     scanner.scan(shelf.PLAIN)
+    next_book_scanned = True
     wait_for(lambda: len(printer.labels) == 2)
     assert printer.labels == [picture("FOUN"), picture("PLAI")]
 
@@ -154,13 +159,13 @@ def test_an_unknown_book_goes_on_the_list_of_misses(running, etiket, data_dir):
     assert shelf.UNKNOWN in etiket("misses").stdout
 
 
-def test_a_bad_pictogram_file_costs_that_label_only(running, signals, tmp_path):
+def test_a_bad_pictogram_file_gives_the_stand_in_with_a_doubt(running, signals, tmp_path):
     (tmp_path / "BG1030.png").write_text("not a picture")
     _, scanner, printer = running(f'[labels]\nicons = "{tmp_path}"')
     scanner.scan("9799000000011")
     scanner.scan("9799000000158")
-    wait_for(lambda: signals == [Signal.FAULT, Signal.DONE])
-    assert printer.labels == [picture("WATE")]
+    wait_for(lambda: signals == [Signal.CHECK, Signal.DONE])
+    assert printer.labels[1:] == [picture("WATE")]
 
 
 def test_commands_print_through_the_daemon(running, etiket, data_dir, tmp_path):
