@@ -195,7 +195,7 @@ class Station:
             yield Tell(Signal.REFUSED, Message("unanswered"), about.code, about.title, silent)
 
     def _doubt_the_price(self) -> Actions:
-        self._late_doubts = (Message("late_price"),)
+        self._late_doubts = (Message("price_code"),)
         if self._last_label:
             order = self._last_label.order
             yield Tell(Signal.CHECK, self._late_doubts[0], order.code, order.title)

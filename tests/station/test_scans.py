@@ -62,7 +62,7 @@ def test_a_price_is_doubted_however_its_add_on_arrives(desk):
     assert desk.scan(UPC + "54321", after=0.1) == ["PAPE check"]
     for late in ("12345", UPC + "12345"):
         desk.scan(shelf.PLAIN)
-        assert desk.scan(UPC) + desk.scan(late, after=0.1) == ["PAPE", "check:late_price"]
+        assert desk.scan(UPC) + desk.scan(late, after=0.1) == ["PAPE", "check:price_code"]
         assert desk.scan(late, after=0.1) == []
 
 

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 import zxingcpp
+from PIL import ImageOps
 
 from drivers.feedback.signals import Signal
 from kiosk.messages import TEXTS, Message
@@ -86,14 +87,18 @@ def test_every_kind_of_slip_is_read_back(size, tmp_path):
     # Without the pictures, which Tesseract would try to read.
     pictures = [draw(replace(each, icon="")) for each in slips]
     pages = [each.image.rotate(90, expand=True) for each in pictures]
-    for slip, page in zip(slips, pages, strict=True):
+    for number, (slip, page) in enumerate(zip(slips, pages, strict=True)):
         if slip.qr:
             page.paste(255, (0, 0, *((140, 128) if size == "2*4" else (160, 160))))
+        elif size == "2*9":
+            # Tesseract reads line by line, so the footer beside the heading goes on its own.
+            footer = page.crop((440, 7, 708, 50))
+            page.paste(255, (440, 7, 708, 50))
+            pages[number] = ImageOps.expand(page, (0, 0, 0, 60), 255)
+            pages[number].paste(footer, (130, 168))
     assert not any(each.shortened for each in pictures)
     for slip, read in zip(slips, read_back(pages, tmp_path, block=True), strict=True):
-        footer_on_top = size == "2*9" and not slip.qr
-        parts = (slip.footer, slip.text) if footer_on_top else (slip.text, slip.footer)
-        meant = words(" ".join((slip.heading, *parts)))
+        meant = words(f"{slip.heading} {slip.text} {slip.footer}")
         assert SequenceMatcher(None, meant, words(read), autojunk=False).ratio() > 0.95, read
         assert all(title in read for title in TITLES[1:3] if title in meant)
 

@@ -101,7 +101,7 @@ class CardCommands:
         for job in self._drop_slips:
             spooler.drop(job)  # If it is still waiting for the printer, it is no longer true.
         self._drop_slips = []
-        count = spooler.resume() + len(spooler.undo_drop(UNDO_SECONDS))
+        count = len(spooler.undo_drop(UNDO_SECONDS)) + spooler.resume()
         log.info("Labels resumed: %d", count)
         if count:
             self._replies.sound(Signal.ACCEPTED, self._slips.say("spoken_resumed"))
