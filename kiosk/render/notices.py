@@ -50,7 +50,8 @@ class _Paragraphs(Piece):
         for ink, row in zip(inks, rows, strict=True):
             mask.paste(255, (0, top), ink.mask)
             top += row
-        return Ink(mask, shortened=any(ink.shortened for ink in inks))
+        prose = (ink for ink, text in zip(inks, texts, strict=True) if not text.startswith(BULLET))
+        return Ink(mask, shortened=any(ink.shortened for ink in prose))
 
 
 def _paragraph(text: str, width: int, height: int, em: int) -> Ink:
@@ -103,9 +104,9 @@ _WITH_QR: dict[Size, tuple[Piece, ...]] = {
     ),
     "2*9": (
         _QrCode("qr", Area(88.5, 70.5, 1, 19), turned=True),
-        _heading(Area(69, 47, 12, 18), 4.2),
-        _Paragraphs("text", Area(45, 2, 7.5, 19.2), turned=True),
-        _footer(Area(69, 2, 0.8, 7), 5.2),
+        _heading(Area(69, 49, 14, 19.1), 4.2),
+        _footer(Area(47, 2, 13.9, 19.1), 4.2),
+        _Paragraphs("text", Area(69, 2, 1, 13.5), turned=True),
     ),
 }
 

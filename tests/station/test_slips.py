@@ -90,10 +90,11 @@ def test_every_kind_of_slip_is_read_back(size, tmp_path):
     for number, (slip, page) in enumerate(zip(slips, pages, strict=True)):
         if slip.qr:
             page.paste(255, (0, 0, *((140, 128) if size == "2*4" else (160, 160))))
-        elif size == "2*9":
+        if size == "2*9":
             # Tesseract reads line by line, so the footer beside the heading goes on its own.
-            footer = page.crop((440, 7, 708, 50))
-            page.paste(255, (440, 7, 708, 50))
+            corner = (336 if slip.qr else 440, 7, 708, 50)
+            footer = page.crop(corner)
+            page.paste(255, corner)
             pages[number] = ImageOps.expand(page, (0, 0, 0, 60), 255)
             pages[number].paste(footer, (130, 168))
     assert not any(each.shortened for each in pictures)
@@ -132,7 +133,7 @@ def test_any_title_leaves_the_remedy_on_the_slip(title, tmp_path):
     draw(SLIPS.announcement(book, after=False))
     [slip] = explained(wait=Wait.LONG_STOP, books=[book, book])
     [read] = read_back([draw(slip).image.rotate(90, expand=True)], tmp_path, block=True)
-    assert "Hervatten" in read
+    assert "Hervatten" in read and not draw(slip).shortened
 
 
 def test_every_reason_fits_the_short_roll_under_a_title():

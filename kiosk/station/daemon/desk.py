@@ -77,6 +77,8 @@ class Desk:
     def printers_changed(self) -> None:
         """Fault goes first, so that the last thing heard is about the book."""
         self._condition.printers_changed(self._workers.spooler.status())
+        if not self._condition.spool.failed:
+            self.replies.failures = []  # They were tried again or dropped on the page.
         self.show()
         if self._condition.printer_trouble or self._condition.spool.needs_roll:
             self.replies.set_aside_what_waits(self._condition.printer_trouble)

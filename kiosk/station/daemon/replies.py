@@ -16,6 +16,8 @@ from kiosk.station.slips import Slips, book_name
 from kiosk.station.why import Trouble
 
 FAILURES_KEPT = 20
+# Why? tells of these for as long as they hold, so they are not kept as the last scan's trouble.
+_ENDS_WITH_ITS_CAUSE = ("wrong_answer", "choose_library")
 
 
 class Replies:
@@ -35,7 +37,7 @@ class Replies:
     @property
     def troubles(self) -> list[Trouble]:
         """What went wrong with the last scan, and labels that failed before it."""
-        return [*self._last_book, *(each for each in self.failures if each not in self._last_book)]
+        return [*self._last_book, *self.failures]
 
     def sound(self, signal: Signal, sentence: str | None = None) -> None:
         """Without a sentence, the signal's own is said."""
@@ -48,14 +50,16 @@ class Replies:
     def told(self, tell: Tell, sentence: str | None = None) -> None:
         if not tell.silent:
             self.sound(tell.signal, sentence or self._sentence(tell))
-        if tell.signal is Signal.ACCEPTED:
+        if tell.signal is Signal.ACCEPTED or tell.message.key == "old_settings":
             return
         trouble = Trouble(tell.signal, tell.code, tell.title, [tell.message.to_json()])
         if tell.silent:
             self._left_behind = [trouble]
             return
-        asking = tell.signal is Signal.QUESTION or tell.message.key == "wrong_answer"
-        self._next_scan([] if asking else [trouble])
+        if tell.signal is Signal.QUESTION or tell.message.key in _ENDS_WITH_ITS_CAUSE:
+            self._last_book, self._in_hand, self._scanned_yet = [], None, True
+        else:
+            self._next_scan(tell.code, [trouble])
         # A Done after this would be taken to be about this scan.
         self._owed.clear()
 
@@ -64,7 +68,7 @@ class Replies:
 
     def queued(self, job: int, order: Order) -> None:
         """A scan's label is in the journal."""
-        self._next_scan(_doubted(order))
+        self._next_scan(order.code, _doubted(order))
         self.failures = [each for each in self.failures if each.code != order.code]
         self._in_hand, self._coming[job] = job, order
         self._owed.add(job)
@@ -118,7 +122,8 @@ class Replies:
     def _failed(self, order: Order, in_hand: bool) -> None:
         reasons = [Message("label_failed").to_json()]
         trouble = Trouble(Signal.FAULT, order.code, book_name(order), reasons)
-        self.failures = [*self.failures[1 - FAILURES_KEPT :], trouble]
+        if order.scanned:
+            self.failures = [*self.failures[1 - FAILURES_KEPT :], trouble]
         self.sound(Signal.FAULT, self._slips().say("spoken_failed"))
         if in_hand:
             self._last_book = []
@@ -129,8 +134,9 @@ class Replies:
         for slip in trouble.on_slips(self._slips()):
             self._print_slip(slip)
 
-    def _next_scan(self, troubles: list[Trouble]) -> None:
-        self._last_book, self._left_behind = [*troubles, *self._left_behind], []
+    def _next_scan(self, code: str, troubles: list[Trouble]) -> None:
+        others = [each for each in self._left_behind if each.code != code]
+        self._last_book, self._left_behind = [*troubles, *others], []
         self._in_hand, self._scanned_yet = None, True
 
     def _forget(self, job: int) -> None:

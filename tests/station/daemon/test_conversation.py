@@ -99,6 +99,10 @@ def test_why_names_the_book_whose_question_was_left(at):
     assert why(at).startswith("Geen etiket – Boek asks Er kwam geen antwoord")
     at.scan(shelf.SAME)
     assert why(at).startswith("Alles is in orde")
+    at.scan(shelf.ASKS, shelf.REPRINTED, "2005")
+    assert why(at).startswith("Geen etiket – Boek asks")
+    at.scan(LONG_ROLL, shelf.REPRINTED, shelf.REPRINTED, "2011")
+    assert why(at).startswith("Alles is in orde")
 
 
 def test_why_tells_labels_that_were_never_sent_from_those_in_doubt(at):
@@ -188,10 +192,11 @@ def test_a_renamed_profile_refuses_books_until_one_is_chosen(at, config, etiket,
     config.write_text(config.read_text().replace("gent", "krook"))
     at.restart() if how == "restart" else at.ask("reload")
     assert at.scan(shelf.PLAIN)[-1] is Signal.REFUSED and not at.printer.labels
-    assert "Scan de kaart van een bibliotheek" in why(at)
+    assert why(at).count("Scan de kaart van een bibliotheek") == 1
     assert (at.ask("status")["light"], at.ask("status")["profile_known"]) == ("fault", False)
     assert "no longer in the settings" in etiket("status").stdout
     at.ask("profile", name="krook")
+    assert why(at) == "Alles is in orde Scan een boek. Bibliotheek: Krook"
     assert at.scan(*LONG)[-1] is DONE and at.strip()[-1]["siso"] == "614"
 
 

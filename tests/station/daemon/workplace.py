@@ -87,8 +87,7 @@ class Workplace(contextlib.ExitStack):
         def quiet():
             self.ask("recent")
             open_jobs = sum(spooler.journal.open_counts().values())
-            # The slip after a label is no job, so only the printer's thread knows of it.
-            slip_owed = spooler._workers[0]._sender._strip.owed and self._printer_works()
+            slip_owed = spooler.owes_slip and self._printer_works()
             return open_jobs == len(spooler.obstructed()) and not slip_owed
 
         def settled():
