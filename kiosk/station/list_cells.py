@@ -1,6 +1,7 @@
 """What one cell of a list says, as cataloguers and suppliers write it."""
 
 import re
+from functools import lru_cache
 
 from kiosk.spreadsheet import plain_number
 from kiosk.standard.barcode import BadCode, parse_code
@@ -60,6 +61,7 @@ def copies_in(cell: str) -> int | None:
     return int(found[1]) if found else None
 
 
+@lru_cache(maxsize=16)
 def _thirteen(text: str) -> str:
     try:
         return parse_code(text)

@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from kiosk.catalogue.sources.feed import CorrectionsMerger
 
 LOWEST_PRIORITY = 19
+# Set by tests: beside busy programs the child would get a seventieth of a core.
+KEEP_PRIORITY = "ETIKET_SYNC_KEEP_PRIORITY"
 
 
 def main(merger_for: "Callable[[Path], CorrectionsMerger] | None" = None) -> None:
     with contextlib.suppress(OSError):
-        os.nice(LOWEST_PRIORITY)
+        os.nice(0 if os.environ.get(KEEP_PRIORITY) else LOWEST_PRIORITY)
     lines = requests()
     request = next(lines)
     threading.Thread(target=next, args=(lines,), daemon=True).start()

@@ -3,13 +3,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from kiosk.catalogue.sources import asking, oai, rounds
+from kiosk.catalogue.sources import asking, oai, rounds, sync_worker
 from tests.catalogue.sources.servers import WebServer
 
 
 @pytest.fixture(autouse=True)
 def no_proxy_and_no_pauses(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setenv(sync_worker.KEEP_PRIORITY, "1")
     monkeypatch.setattr(oai, "PAGE_RETRY_SECONDS", 0)
     # These limits are for a station. On a busy machine a test would run into them.
     monkeypatch.setattr("kiosk.station.resolver.LOOK_UP_SECONDS", 120)

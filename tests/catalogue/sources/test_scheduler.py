@@ -12,7 +12,7 @@ from kiosk.catalogue import answers
 from kiosk.catalogue.importing import Origin
 from kiosk.catalogue.misses import Misses
 from kiosk.catalogue.settings import SourceSettings, SyncSettings
-from kiosk.catalogue.sources import scheduler, timer
+from kiosk.catalogue.sources import scheduler, sync_worker, timer
 from kiosk.catalogue.sources.scheduler import SyncFinished, SyncScheduler, SyncStarted
 from kiosk.catalogue.sources.sync import sync_lock
 from kiosk.catalogue.store import Catalogue
@@ -119,12 +119,19 @@ def test_a_request_during_a_sync_gets_a_sync_of_its_own(station, web):
     assert station.stays_idle()
 
 
-def test_the_child_is_humble_discreet_and_stops_at_once(station, web):
+def test_the_child_has_the_lowest_priority(station, web, monkeypatch):
+    monkeypatch.delenv(sync_worker.KEEP_PRIORITY)
+    web.answer = web.hang
+    station.start(SourceSettings("url", url=web.url))
+    [child] = wait_for(lambda: station.children)
+    wait_for(lambda: os.getpriority(os.PRIO_PROCESS, child.pid) == 19)
+
+
+def test_the_child_is_discreet_and_stops_at_once(station, web):
     web.answer = web.hang
     station.start(SourceSettings("url", url=web.url, username="bib", password="geheim"))
     wait_for(lambda: web.requests, 120)
     [child] = station.children
-    assert os.getpriority(os.PRIO_PROCESS, child.pid) == 19
     for shown in ("cmdline", "environ"):
         assert b"geheim" not in Path(f"/proc/{child.pid}/{shown}").read_bytes()
     assert station.scheduler.alive()
