@@ -24,6 +24,7 @@ from kiosk.storage import STATION_DB
 
 FULL_BYTES, LOW_BYTES = 50_000_000, 500_000_000
 _CLOCK_SLACK_SECONDS = 86_400
+_RECENT = {0: "today", 1: "yesterday"}
 
 
 def examine(config: Path | None, data_dir: Path) -> Iterator[Finding]:
@@ -158,17 +159,20 @@ def _catalogue(data_dir: Path, settings: Settings) -> Iterator[Finding]:
     elif not info.records:
         yield found("catalogue", "ok", "only_look_ups")
     else:
-        age = Message(
-            {0: "doctor_today", 1: "doctor_yesterday"}.get(days, "doctor_days_ago"), days=days
-        )
-        records = f"{info.records:,}"
-        count = records.replace(",", ".")
-        yield found("catalogue", "ok", "catalogue", records=records, count=count, age=age)
+        age = Message(f"doctor_{_RECENT.get(days, 'days_ago')}", days=days)
+        yield found("catalogue", "ok", "catalogue", records=_counted(info.records), age=age)
     for source in source_status(data_dir, settings.source):
         if source.error:
             yield found("source", "fault", "source_failed", name=source.name, detail=source.error)
     if info.updated and info.updated > now + _CLOCK_SLACK_SECONDS:
         yield found("clock", "note", "clock_behind")
+
+
+def _counted(number: int) -> Message:
+    """With each language's mark between the thousands."""
+    if number < 1000:
+        return Message("doctor_number", number=number)
+    return Message("doctor_thousands", high=_counted(number // 1000), low=f"{number % 1000:03}")
 
 
 def _pictograms(settings: Settings) -> Iterator[Finding]:

@@ -36,7 +36,7 @@ def stage(config: Path | None, data_dir: Path, upload: Path) -> list[Message]:
 
     Its station.db takes over at the daemon's next `restart` request or start.
     """
-    stated = load_settings(config)
+    stated, present = _whatever_is_sound(config, data_dir)
     with _workshop(data_dir, upload.stat().st_size) as folder:
         theirs, ours = folder / "theirs", folder / "ours"
         theirs.mkdir()
@@ -44,7 +44,7 @@ def stage(config: Path | None, data_dir: Path, upload: Path) -> list[Message]:
         with _blamed_on_the_file():
             check_structure(theirs / STATION_DB)
             texts = _unpack(theirs / STATION_DB, folder)
-            layer = _layer(texts[LAYER], stated, data_dir) if LAYER in texts else None
+            layer = _layer(texts[LAYER], stated, present, data_dir) if LAYER in texts else None
             pour(theirs, ours)
             counts = read_every_store(ours)
             with Journal(ours) as journal:
@@ -52,7 +52,7 @@ def stage(config: Path | None, data_dir: Path, upload: Path) -> list[Message]:
         notes = [Message("restored_data", corrections=counts["corrections"], items=counts["items"])]
         if layer is None:
             notes.append(Message("restored_without_settings"))
-            settings = with_layer(stated, read_layer(data_dir), data_dir)
+            settings = with_layer(stated, present, data_dir)
         else:
             _replace_pictograms(folder / PICTOGRAMS, data_dir)
             if (data_dir / LAYER).exists():
@@ -80,6 +80,17 @@ def restore_whole(config: Path | None, data_dir: Path, file: Path) -> tuple[Path
         return backups.restore(data_dir, data_dir / STAGED), list(map(str, notes))
     finally:
         (data_dir / STAGED).unlink()
+
+
+def _whatever_is_sound(config: Path | None, data_dir: Path) -> tuple[Settings, Document]:
+    """The file's settings and the layer. Bad ones do not stop a restore, which may be the cure."""
+    stated, layer = Settings(), {}
+    with contextlib.suppress(SettingsError):
+        stated = load_settings(config)
+    with contextlib.suppress(SettingsError):
+        with_layer(stated, read_layer(data_dir), data_dir)
+        layer = read_layer(data_dir)
+    return stated, layer
 
 
 def _carries_files(file: Path) -> bool:
@@ -140,11 +151,11 @@ def _unpack(path: Path, folder: Path) -> dict[str, str]:
     return texts
 
 
-def _layer(text: str, stated: Settings, data_dir: Path) -> Document:
+def _layer(text: str, stated: Settings, present: Document, data_dir: Path) -> Document:
     """The backup's settings as this station's layer. Who may use the page stays as it is."""
     layer = parse_document(text)
     layer.pop("web", None)
-    if web := read_layer(data_dir).get("web"):
+    if web := present.get("web"):
         layer["web"] = web
     # On the station that made the backup, the administrator's sources would come twice.
     sources = zip(

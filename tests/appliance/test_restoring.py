@@ -245,3 +245,10 @@ def test_a_station_with_only_an_item_list_has_a_backup_too(etiket, data_dir, new
         items.store([Item("A0001", BOOK)])
     etiket("backup", tmp_path / "items.db")
     assert "Items: 1" in etiket("--data-dir", new, "restore", tmp_path / "items.db").stdout
+
+
+def test_a_restore_mends_settings_that_were_damaged(backup, new, config):
+    config.write_text("[labels")
+    (new / "settings.toml").write_text("\0")
+    stage(config, new, backup)
+    assert load_layered(None, new).labels.nonfiction == "siso"
