@@ -19,7 +19,8 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 
 test-system: $(VENV)/.dev
-	$(BIN)/pytest -v -x -m system tests/system
+	@# Two guests at once. Each file is one story, so its tests stay together and in order.
+	$(BIN)/pytest -v -x -m system -n 2 --dist loadfile --durations=10 tests/system
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ONLY)

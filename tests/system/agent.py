@@ -2,8 +2,33 @@
 
 import io
 import json
+import socket
 import subprocess
 import time
+
+
+def execute(command):
+    done = subprocess.run(
+        command,
+        shell=True,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    return [done.returncode, done.stdout, done.stderr]
+
+
+def ask(path, line):
+    """Starting a program for this would take a second of the guest's time."""
+    try:
+        with socket.socket(socket.AF_UNIX) as link, link.makefile() as replies:
+            link.connect(path)
+            link.sendall(line.encode() + b"\n")
+            return replies.readline()
+    except OSError:
+        return ""
+
 
 with open("/dev/virtio-ports/agent", "r+b", buffering=0) as port:  # noqa: PTH123
 
@@ -18,12 +43,5 @@ with open("/dev/virtio-ports/agent", "r+b", buffering=0) as port:  # noqa: PTH12
         if not (line := lines.readline()):
             time.sleep(0.2)
             continue
-        done = subprocess.run(
-            json.loads(line),
-            shell=True,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        send([done.returncode, done.stdout, done.stderr])
+        request = json.loads(line)
+        send(execute(request) if isinstance(request, str) else ask(*request))

@@ -1,23 +1,18 @@
 """The disks of the system test: a fresh Debian, the product's source, and USB sticks."""
 
-import hashlib
-import os
 import shutil
-import subprocess
-import sys
 import tempfile
 import tomllib
 from pathlib import Path
 
 from tests.support import ROOT, need, unavailable
+from tests.system import debian
+from tests.system.debian import run
 
-CACHE = ROOT / "build/system"
-GUEST_PROGRAMS = ("agent.py", "observer.py")
-SUITE = "bookworm"
-GUEST_PYTHON = (3, 11)
-SYSTEM = "linux-image-amd64 systemd systemd-sysv udev kmod dbus sudo"
-# What docs/setup.md has the reader install, less git: the source comes on a disk.
-FROM_THE_GUIDE = "make gcc libc6-dev python3-venv python3-dev"
+RELEASED = "5fea9a1"
+GUEST_PROGRAMS = ("agent.py", "observer.py", "gadget.py")
+ADDRESS = "10.0.2.15"
+INSTALLED_EXTRAS = ("gpio", "web")
 
 AGENT_UNIT = """\
 [Service]
@@ -30,90 +25,88 @@ StartLimitIntervalSec=0
 FILES = {
     "etc/hostname": "station\n",
     "etc/hosts": "127.0.0.1 localhost station\n",
+    "etc/resolv.conf": "",
     "etc/fstab": "/dev/vda / ext4 defaults 0 1\n/dev/vdb /media/source ext4 ro 0 0\n",
     "etc/systemd/system/agent.service": AGENT_UNIT,
+    "etc/systemd/network/wired.network": (
+        f"[Match]\nType=ether\n[Network]\nAddress={ADDRESS}/24\nGateway=10.0.2.2\n"
+    ),
     # An emulated processor on a busy host can take longer than systemd's usual 90 seconds.
-    "etc/systemd/system.conf.d/slow.conf": "[Manager]\nDefaultDeviceTimeoutSec=600\n",
-    "etc/initramfs-tools/conf.d/small": "MODULES=list\n",
-    "etc/initramfs-tools/modules": "virtio_pci\nvirtio_blk\next4\ncrc32c_generic\n",
+    "etc/systemd/system.conf.d/slow.conf": (
+        "[Manager]\nDefaultDeviceTimeoutSec=900\nDefaultTimeoutStartSec=900\n"
+    ),
+    # As Raspberry Pi OS has it.
+    "usr/lib/systemd/journald.conf.d/40-rpi-volatile-storage.conf": "[Journal]\nStorage=volatile\n",
 }
+# These would start at moments of their own, and take the processor from a test.
+CHORES = "apt-daily apt-daily-upgrade dpkg-db-backup e2scrub_all fstrim systemd-tmpfiles-clean"
 
 
-def run(*command, **options):
-    done = subprocess.run([str(c) for c in command], capture_output=True, text=True, **options)
-    assert done.returncode == 0, f"{command}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
-    return done.stdout
+def wheels():
+    """Wheels for the guest's Python, which stand in for the package index."""
+    now, then = (ROOT / "pyproject.toml").read_text(), _released_project()
+    tools = tomllib.loads(now)["build-system"]["requires"]
+    wanted = [[*tools, *debian.requirements(each, *INSTALLED_EXTRAS)] for each in (now, then)]
+
+    def build(folder):
+        for each in wanted:
+            debian.pip("wheel", "--wheel-dir=/var/tmp/wheels", "-f", "/var/tmp/wheels", *each)
+        debian.take("var/tmp/wheels", folder / "wheels")
+
+    return debian.cached("wheels", (debian.SUITE, wanted), build) / "wheels"
 
 
-def mirror():
-    """The Debian mirror that this machine's apt uses."""
-    lines = run(need("apt-get"), "indextargets", "--format", "$(ORIGIN) $(CODENAME) $(REPO_URI)")
-    found = [line.split()[-1] for line in lines.splitlines() if line.startswith(f"Debian {SUITE} ")]
-    return found[0] if found else unavailable(f"Debian {SUITE} in apt's lists (apt-get update)")
+def fresh_disk(disk, with_libraries=False):
+    """Write a system on which Etiket has never been. Returns the folder with its kernel.
 
+    `with_libraries` has the release's libraries in /opt/etiket already. That takes seconds here,
+    and minutes under emulation.
+    """
+    source, packages = debian.root(), wheels()
 
-def apt_proxy():
-    """Apt's proxy as environment variables, for debootstrap."""
-    proxies = {
-        f"{scheme}_proxy": run("apt-config", "dump", "--format", "%v", f"Acquire::{scheme}::Proxy")
-        for scheme in ("http", "https")
-    }
-    return {name: value for name, value in proxies.items() if "://" in value}
+    def build(folder):
+        root = folder / "root"
+        root.mkdir()
+        with debian.locked("chroot"):
+            for part in source.iterdir():
+                # The rest is only added to, so it can share its files.
+                run("cp", "-a" if part.name in ("var", "etc") else "-al", part, root)
+        shutil.rmtree(root / "var/tmp")
+        (root / "var/tmp").mkdir()
+        debian.write(root, FILES)
+        (root / "media/source").mkdir()
+        wants = root / "etc/systemd/system/multi-user.target.wants"
+        (wants / "agent.service").symlink_to("../agent.service")
+        run("chroot", root, "systemctl", "enable", "systemd-networkd.service")
+        run("chroot", root, "systemctl", "mask", *(f"{name}.timer" for name in CHORES.split()))
+        shutil.copy(root / "vmlinuz", folder / "kernel")
+        shutil.copy(root / "initrd.img", folder / "initrd")
+        _ext4(root, folder / "disk", "4G")
+        shutil.copytree(packages, root / "var/tmp/wheels")
+        inside = ["chroot", root, "/usr/bin/env", "--ignore-environment", "PATH=/usr/bin"]
+        run(*inside, "python3", "-m", "venv", "/opt/etiket")
+        wanted = debian.requirements(_released_project(), *INSTALLED_EXTRAS)
+        run(*inside, "/opt/etiket/bin/pip", "install", "--no-index", "-f/var/tmp/wheels", *wanted)
+        _ext4(root, folder / "with-libraries", "4G")
+        shutil.rmtree(root)
 
-
-def debian():
-    """A folder with `kernel`, `initrd` and `disk`; built once, then kept under build/."""
-    recipe = hashlib.sha256(repr((SUITE, SYSTEM, FROM_THE_GUIDE, FILES)).encode()).hexdigest()
-    folder = CACHE / f"debian-{recipe[:12]}"
-    if folder.exists():
-        return folder
-    if os.geteuid() != 0:
-        unavailable("root, to run debootstrap")
-    CACHE.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        root = Path(scratch, "root")
-        for name, text in FILES.items():
-            if "initramfs-tools/conf.d" in name:
-                _write(root / name, text)
-        packages = ",".join(f"{SYSTEM} {FROM_THE_GUIDE}".split())
-        options = ["--variant=minbase", "--arch=amd64", f"--include={packages}"]
-        run(need("debootstrap"), *options, SUITE, root, mirror(), env=os.environ | apt_proxy())
-        _finish(root, folder)
+    folder = debian.cached("disk", (source.name, packages.parent.name, FILES, CHORES), build)
+    run("cp", "--sparse=always", folder / ("with-libraries" if with_libraries else "disk"), disk)
     return folder
 
 
-def _finish(root, folder):
-    for name, text in FILES.items():
-        _write(root / name, text)
-    (root / "media/source").mkdir()
-    wants = root / "etc/systemd/system/multi-user.target.wants"
-    (wants / "agent.service").symlink_to("../agent.service")
-    run("chroot", root, "update-initramfs", "-u")
-    shutil.rmtree(root / "var/cache/apt/archives")
-    part = folder.with_suffix(".part")
-    shutil.rmtree(part, ignore_errors=True)
-    part.mkdir()
-    shutil.copy(root / "vmlinuz", part / "kernel")
-    shutil.copy(root / "initrd.img", part / "initrd")
-    _ext4(root, part / "disk", "4G")
-    part.rename(folder)
-
-
 def source_disk(folder):
-    """A disk with a copy of the checkout, and wheels that stand in for the package index."""
-    if sys.version_info[:2] != GUEST_PYTHON:
-        unavailable("Python 3.11, to build wheels for the guest")
+    """A disk with a copy of the checkout, the released commit, and the wheels."""
     content = folder / "source"
     listed = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
     for name in listed.split("\0"):
         if (ROOT / name).is_file():
             (content / "etiket" / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, content / "etiket" / name)
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    extras = project["project"]["optional-dependencies"]
-    wanted = [*project["build-system"]["requires"], *project["project"]["dependencies"]]
-    wanted += [*extras["gpio"], *extras["web"]]
-    run(sys.executable, "-m", "pip", "wheel", "--wheel-dir", content / "wheels", *wanted)
+    (content / "released").mkdir()
+    _released("archive", "--output", folder / "released.tar", RELEASED)
+    run("tar", "-xf", folder / "released.tar", "-C", content / "released")
+    shutil.copytree(wheels(), content / "wheels")
     for name in GUEST_PROGRAMS:
         shutil.copy(Path(__file__).with_name(name), content)
     _ext4(content, folder / "source.img", "400M")
@@ -134,17 +127,38 @@ def stick(path, files):
         image.write(b"\x55\xaa")
     run(need("mkfs.vfat"), "-F32", "--offset", start, path)
     with tempfile.TemporaryDirectory() as scratch:
-        for name, data in files.items():
-            Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
-            Path(scratch, name).write_bytes(data)
+        _fill(Path(scratch), files)
         run(need("mcopy"), "-s", "-i", f"{path}@@{start * 512}", *Path(scratch).iterdir(), "::")
     return path
 
 
-def _write(path, text):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text)
+def desktop_stick(path, files):
+    """An ext4 stick as udisks formats it: all of it is closed to anyone but the desktop's user."""
+    with tempfile.TemporaryDirectory() as scratch:
+        _fill(Path(scratch), files)
+        run("chown", "-R", "1000:1000", scratch)
+        run("chmod", "-R", "go=", scratch)
+        _ext4(scratch, path, "16M", "-E", "root_owner=1000:1000")
+    run(need("debugfs"), "-w", "-R", "set_inode_field / mode 040700", path)
+    return path
 
 
-def _ext4(content, image, size):
-    run(need("mke2fs"), "-q", "-t", "ext4", "-d", content, image, size)
+def _fill(folder, files):
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
+def _released_project():
+    return _released("show", f"{RELEASED}:pyproject.toml")
+
+
+def _released(*arguments):
+    try:
+        return run("git", *arguments, cwd=ROOT)
+    except AssertionError:
+        return unavailable(f"commit {RELEASED} in this clone")
+
+
+def _ext4(content, image, size, *options):
+    run(need("mke2fs"), "-q", "-t", "ext4", *options, "-d", content, image, size)

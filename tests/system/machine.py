@@ -1,13 +1,15 @@
 """A computer under QEMU: its power, its USB ports and a shell inside it."""
 
 import json
+import re
 import socket
 import subprocess
 import time
 
 from tests.support import need, wait_for
 
-PATIENCE = 300  # seconds; the processor is emulated, and the host may be busy
+PATIENCE = 600  # seconds; the processor is emulated, and the host may be busy
+PAGE_PORT = 8080
 
 
 def wait(condition, seconds=PATIENCE):
@@ -21,11 +23,17 @@ class Machine:
         self.process = None
         self.plugged = set()
 
-    def switch_on(self):
+    def switch_on(self, clock="utc"):
+        """`clock` is the date at which its hardware clock starts."""
         listeners = {name: self.listen(name) for name in ("monitor", "agent")}
-        kernel_line = "root=/dev/vda rw console=ttyS0 quiet mitigations=off no_timer_check"
+        kernel_line = "root=/dev/vda rw console=ttyS0 quiet no_timer_check"
+        # These only slow an emulated processor down.
+        kernel_line += " mitigations=off norandmaps init_on_alloc=0 audit=0 cryptomgr.notests"
+        # The guest reaches nothing. Its page can be reached from this machine's loopback alone.
+        network = f"user,model=virtio,restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:0-:{PAGE_PORT}"
         options = f"""
-            -accel tcg -smp 2 -m 768 -nic none -nodefaults -vga std -display none
+            -accel tcg -smp 2 -m 1024 -nic {network} -nodefaults -vga std -display none
+            -rtc base={clock} -audiodev wav,id=loudspeaker,path={self.folder}/heard.wav
             -kernel {self.debian}/kernel -initrd {self.debian}/initrd
             -drive file={self.disk},format=raw,if=virtio,cache=unsafe
             -drive file={self.source},format=raw,if=virtio,readonly=on
@@ -40,6 +48,12 @@ class Machine:
         self._monitor.readline()
         self.monitor("qmp_capabilities")
         assert json.loads(self._agent.readline()) == "ready"
+
+    @property
+    def page(self):
+        """The address at which this machine reaches the guest's page."""
+        table = self.monitor("human-monitor-command", **{"command-line": "info usernet"})
+        return f"http://127.0.0.1:{re.search(r'HOST_FORWARD.*127.0.0.1 +([0-9]+)', table)[1]}"
 
     def pull_the_plug(self):
         """Kill QEMU: whatever the guest had not written to its disk is gone."""
@@ -57,7 +71,7 @@ class Machine:
     @staticmethod
     def _accept(listener):
         with listener, listener.accept()[0] as connection:
-            connection.settimeout(4 * PATIENCE)
+            connection.settimeout(6 * PATIENCE)
             return connection.makefile("rwb")
 
     def attempt(self, command):
@@ -65,19 +79,24 @@ class Machine:
         _send(self._agent, command)
         return json.loads(self._agent.readline())
 
+    def ask(self, socket_path, line):
+        """The line with which a Unix socket in the guest answers, or "" if it does not."""
+        _send(self._agent, [socket_path, line])
+        return json.loads(self._agent.readline())
+
     def run(self, command):
         status, output, errors = self.attempt(command)
         assert status == 0, f"{command} gave {status}\n{output}\n{errors}"
         return output.strip()
 
-    def monitor(self, command, **arguments):
+    def monitor(self, command, /, **arguments):
         _send(self._monitor, {"execute": command, "arguments": arguments})
         while "event" in (reply := json.loads(self._monitor.readline())):
             pass
         assert "return" in reply, reply
         return reply["return"]
 
-    def plug(self, name, driver, **options):
+    def plug(self, name, driver, /, **options):
         self.monitor("device_add", id=name, driver=driver, **options)
         self.plugged.add(name)
 

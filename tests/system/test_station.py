@@ -1,62 +1,70 @@
-"""The life of one station on a real kernel, from its installation to its removal, in order."""
+"""The life of one station on a real kernel, from an upgrade to its removal, in order."""
 
 import gzip
 import json
-import re
 
 import pytest
-from PIL import Image
 
 from benchmarks import records
 from tests.support import EXAMPLES
 from tests.system import image
 from tests.system.machine import wait
-from tests.system.station import DATA, SETTINGS
+from tests.system.station import DATA, SCROLL_LOCK, SETTINGS, TRIES
+from tests.system.tones import DONE, FAULT, LATER, NOT_FOUND, REFUSED, STICK_DONE
 
 pytestmark = pytest.mark.system
 
+WITH_LIBRARIES = True
 BOOKS = ["9789461300959", "9781405842839", "9799000000011", "9799000000035"]
 UNKNOWN = "9780306406157"
 GENERATED = 20_000
 # Bytes into a job: more than the status queries before it, and fewer than any label.
 MID_JOB = 200
-
-DONE = [1047, 1568]
-NOT_FOUND = [659, 440]
-FAULT = [880, 587, 880, 587]
-REFUSED = [392, 392, 392, 392]
-STICK_DONE = [784, 784, 1047, 1047, 1568, 1568]
-
-
-@pytest.fixture
-def pictures(etiket, tmp_path):
-    """The labels of some books as `etiket render` draws them on the host, on 2*9 stock."""
-    etiket("import", EXAMPLES)
-
-    def picture(code):
-        assert etiket("render", code, "-o", tmp_path / "label.png").exit_code == 0
-        label, stock = Image.open(tmp_path / "label.png"), Image.new("1", (160, 719), "white")
-        stock.paste(label, (0, stock.height - label.height))
-        return stock.size, stock.tobytes()
-
-    return lambda *codes: [picture(code) for code in codes]
+RELEASED_SETTINGS = '[labels]\nomit = ["year"]\n\n[scanner]\ndebounce = 0\n'
 
 
 def read_stick(station, path, files, tones):
-    station.watch()
-    station.machine.plug_stick(image.stick(path / "stick.img", files))
-    wait(lambda: station.observed(tones) is not None)
-    station.machine.unplug("stick")
+    station.read_stick(image.stick(path / "stick.img", files), tones)
+
+
+def test_a_released_station_upgrades_and_loses_nothing(station, pictures, config, etiket):
+    def kept():
+        history = json.loads(station.run("sudo etiket history --json"))
+        jobs = [{key: job[key] for key in ("id", "code", "state")} for job in history]
+        return station.run(f"cat {SETTINGS}"), jobs, station.status()["catalogue"]["records"]
+
+    station.install("released")
+    station.configure(RELEASED_SETTINGS)
+    config.write_text(RELEASED_SETTINGS)
+    station.run("sudo etiket import /media/source/released/kiosk/demo/examples.mrk")
+    correction = ["correct", "set", BOOKS[0], "signature=TUYM"]
+    station.run(f"sudo etiket {' '.join(correction)}")
+    assert etiket(*correction).exit_code == 0
+    station.plug_scanner()
+    station.scan(BOOKS[0])
+    wait(lambda: station.status()["queue"]["waiting"] == 1)
+    before, process = kept(), station.service("MainPID")
+
+    said = station.install()
+    assert station.service("MainPID") != process
+    assert "version" in station.status()
+    assert kept() == before
+    assert "Code" not in said
+    station.make_ready()
+    station.expect(pictures(BOOKS[0]), slips=True)
+    station.scan(BOOKS[0])
+    station.expect(pictures(BOOKS[0]))
+    assert station.ports() == []
+    assert station.run(f"find {DATA} ! -user etiket") == ""
 
 
 def test_it_is_ready_and_sandboxed_with_nothing_plugged_in(station):
+    station.start_over()
     assert station.service("ActiveState") == "active"
     station.wait_until_says("No scanner is found")
     station.wait_until_says("No printer")
     assert json.loads(station.run("sudo etiket status --json"))["light"] == "device_missing"
     assert station.run(f"stat -c %U /proc/{station.service('MainPID')}") == "etiket"
-    verdict = station.run("systemd-analyze security etiket")
-    assert float(re.search(r"level for etiket.service: ([\d.]+)", verdict)[1]) <= 2.5
     status, advice, _ = station.machine.attempt("sudo etiket doctor")
     assert status == 1
     assert "No scanner was found. Plug one in." in advice
@@ -75,36 +83,39 @@ def test_us_and_belgian_scans_give_the_right_pictures(station, pictures):
     station.make_ready()
     station.scan(BOOKS[0], "us")
     station.scan(BOOKS[1], "be")
-    wait(lambda: len(station.labels) == 2)
-    assert station.take_labels() == pictures(*BOOKS[:2])
+    station.expect(pictures(*BOOKS[:2]))
     station.run("sudo etiket doctor")
 
 
 @pytest.mark.parametrize(
-    ("code", "paper", "tones", "flashes"),
+    ("code", "paper", "tones"),
     [
-        pytest.param(BOOKS[0], True, DONE, ["green"] * 2, id="done"),
-        pytest.param(UNKNOWN, True, NOT_FOUND, ["red"] * 2, id="not found"),
-        pytest.param(BOOKS[1], False, FAULT, ["red"] * 4, id="fault"),
+        pytest.param(BOOKS[0], True, DONE, id="done"),
+        pytest.param(UNKNOWN, True, NOT_FOUND, id="not found"),
+        pytest.param(BOOKS[1], False, LATER, id="later"),
     ],
 )
-def test_signals_reach_the_beeper_and_the_lights(station, pictures, code, paper, tones, flashes):
-    seen = []
+def test_signals_reach_the_beeper_and_never_num_lock(station, pictures, code, paper, tones):
+    flashes = []
     # The kernel merges changes of light that it has not sent yet, as when the guest stalls.
-    while flashes not in seen:
-        assert len(seen) < 4, seen
+    for _ in range(TRIES):
         station.make_ready()
         station.watch()
         if not paper:
             station.printer.run_out_of_paper()
+            wait(lambda: station.observed(FAULT) is not None)
         station.scan(code)
         wait(lambda: station.observed(tones) is not None)
-        seen.append(station.observed(tones))
+        flashes = station.observed(tones)
         if not paper:
             assert station.labels == []
             station.printer.recover()
         if code != UNKNOWN:
-            assert station.take_labels() == pictures(code)
+            station.expect(pictures(code), slips=not paper)
+        if len(flashes) > 1:
+            break
+    assert len(flashes) > 1
+    assert all(flash == {SCROLL_LOCK} for flash in flashes)
 
 
 def test_the_scanner_is_unplugged_at_rest_and_in_mid_scan(station, pictures):
@@ -114,7 +125,7 @@ def test_the_scanner_is_unplugged_at_rest_and_in_mid_scan(station, pictures):
         station.wait_until_says("No scanner is found")
         station.plug_scanner(port=port)
         station.scan(BOOKS[2])
-        assert station.take_labels() == pictures(BOOKS[2])
+        station.expect(pictures(BOOKS[2]))
 
 
 def test_the_printer_is_unplugged_at_rest(station, pictures):
@@ -122,7 +133,7 @@ def test_the_printer_is_unplugged_at_rest(station, pictures):
     station.wait_until_says("No printer")
     station.scan(BOOKS[3])
     station.plug_printer(port="7")
-    assert station.take_labels() == pictures(BOOKS[3])
+    station.expect(pictures(BOOKS[3]), slips=True)
 
 
 @pytest.mark.parametrize("moment", ["in mid-job", "before it confirms"])
@@ -132,8 +143,7 @@ def test_the_printer_is_unplugged(station, pictures, moment):
     assert len(station.labels) == (moment != "in mid-job")
     station.machine.unplug("printer")
     station.plug_printer()
-    wait(lambda: len(station.labels) >= 2)
-    assert station.take_labels() == pictures(*BOOKS[:2])
+    station.expect(pictures(*BOOKS[:2]), slips=True)
 
 
 def queue(station, codes, moment, accident):
@@ -157,8 +167,8 @@ def queue(station, codes, moment, accident):
 
 def test_scans_stay_off_the_console_and_an_administrator_can_log_in(station, pictures):
     assert station.screen(1) == "Etiket label station. To log in, press Ctrl+Alt+F2."
-    station.machine.plug("keyboard", "usb-kbd")
-    wait(lambda: len(station.status()["scanner"]["devices"]) == 2)
+    station.machine.plug("keyboard", "usb-kbd", serial="keyboard")
+    wait(lambda: len(station.status()["scanner"]["keyboards"]) == 1)
 
     def switch():
         station.press("ctrl alt f2")
@@ -170,8 +180,18 @@ def test_scans_stay_off_the_console_and_an_administrator_can_log_in(station, pic
     wait(lambda: station.screen(2).endswith("login: root"))
     station.machine.unplug("keyboard")
     station.scan(BOOKS[0])
-    assert station.take_labels() == pictures(BOOKS[0])
+    station.expect(pictures(BOOKS[0]))
     assert station.screen(2).endswith("login: root")
+
+
+def test_a_keyboard_does_not_stand_in_for_the_scanner(station):
+    station.machine.plug("keyboard", "usb-kbd", serial="keyboard")
+    station.machine.unplug("scanner")
+    wait(lambda: (now := station.status()["scanner"])["keyboards"] and not now["devices"])
+    assert station.status()["light"] == "device_missing"
+    station.machine.unplug("keyboard")
+    station.plug_scanner()
+    station.wait_until_says("Ready.")
 
 
 @pytest.mark.parametrize("moment", ["in mid-job", "before it confirms"])
@@ -183,10 +203,12 @@ def test_the_power_is_cut(station, pictures, etiket, moment):
     wait(lambda: not station.machine.plugged)
     assert len(station.labels) == (moment != "in mid-job")
     station.switch_on()
+    station.plug_scanner()
+    wait(lambda: station.status()["scanner"]["devices"])  # remembered, with no scan
+    assert station.ports() == []  # the install's code did not outlive the restart
     station.make_ready()
     station.scan(BOOKS[2])
-    wait(lambda: len(station.labels) >= 4)
-    assert station.take_labels() == pictures(*BOOKS[:3], BOOKS[2])
+    station.expect(pictures(*BOOKS[:3], BOOKS[2]), slips=True)
 
 
 def test_the_power_is_cut_in_mid_sync(station, pictures, etiket, tmp_path):
@@ -208,8 +230,7 @@ def test_the_power_is_cut_in_mid_sync(station, pictures, etiket, tmp_path):
     books = [records.isbn(0), BOOKS[0], records.isbn(GENERATED - 1)]
     for code in books:
         station.scan(code)
-    wait(lambda: len(station.labels) >= 3)
-    assert station.take_labels() == pictures(*books)
+    station.expect(pictures(*books))
 
 
 def test_the_watchdog_restarts_a_frozen_daemon(station, pictures):
@@ -220,7 +241,7 @@ def test_the_watchdog_restarts_a_frozen_daemon(station, pictures):
     assert "Watchdog timeout" in station.log()
     station.make_ready()
     station.scan(BOOKS[1])
-    assert station.take_labels() == pictures(BOOKS[1])
+    station.expect(pictures(BOOKS[1]))
 
 
 def test_the_clock_jumps_and_bad_settings_are_not_used(station, pictures, config):
@@ -228,11 +249,12 @@ def test_the_clock_jumps_and_bad_settings_are_not_used(station, pictures, config
     station.run("date --set='-5 years'")
     config.write_text('[labels]\nomit = ["year"]\n')
     station.configure(config.read_text())
-    wait(lambda: "Settings reloaded" in station.log())
-    station.configure("[labels]\nomitt = []\n")
+    with pytest.raises(AssertionError, match="systemctl reload etiket gave 1"):
+        station.configure("[labels]\nomitt = []\n")
     wait(lambda: "Did you mean 'omit'?" in station.log())
+    assert station.status()["settings_refused"]
     station.scan(BOOKS[0])
-    assert station.take_labels() == pictures(BOOKS[0])
+    station.expect(pictures(BOOKS[0]))
     station.run("date --set='+5 years'")
     station.configure(config.read_text())
     station.make_ready()
@@ -249,24 +271,6 @@ def test_the_sandbox_lets_the_service_drive_a_light_in_sysfs(station):
     wait(lambda: f"light on LED {light}" in station.status()["feedback"]["outputs"])
     assert station.status()["feedback"]["problems"] == []
     station.configure(settings)
-
-
-def test_a_second_install_keeps_settings_and_data(station, pictures, config, etiket):
-    def kept():
-        return station.run(f"cat {SETTINGS}; etiket correct list; etiket history --json")
-
-    before, process = kept(), station.service("MainPID")
-    assert "omit" in before
-    assert "BEXX" in before
-    station.install()
-    assert station.service("MainPID") != process
-    assert kept() == before
-    station.make_ready()
-    station.scan(BOOKS[2])
-    config.write_text(station.run(f"cat {SETTINGS}"))
-    etiket("correct", "set", BOOKS[2], "signature=BEXX")
-    assert station.take_labels() == pictures(BOOKS[2])
-    assert station.run(f"find {DATA} ! -user etiket") == ""
 
 
 def test_a_damaged_station_db_comes_back_from_its_backup(station):

@@ -1,0 +1,8 @@
+"""The pitches of the signals, in hertz."""
+
+DONE = [1047, 1568]
+NOT_FOUND = [659, 440]
+LATER = [1568, 1397, 1319, 1175, 1047, 988, 784]
+FAULT = [880, 587, 880, 587]
+REFUSED = [392, 392, 392, 392]
+STICK_DONE = [784, 784, 1047, 1047, 1568, 1568]
