@@ -35,7 +35,9 @@ _PRAGMAS = (
     f"journal_size_limit = {_LOG_BYTES}",
     # Debian's SQLite would write zeros over each page that is freed.
     "secure_delete = off",
+    # Temporary tables are only copies, and a failed transaction ends the connection.
     "temp_store = memory",
+    "temp.journal_mode = off",
 )
 _WRITER_CACHE_KIB = 4_000
 
@@ -59,6 +61,8 @@ class _Connection:
     def close(self) -> None:
         with self.lock:
             if self.db:
+                with contextlib.suppress(sqlite3.Error):
+                    self.db.conn.rollback()  # Or a cursor that is still about keeps its locks.
                 self.db.close()
             self.db = self.inode = None
 
@@ -94,8 +98,12 @@ class CatalogueFile:
                     writer.db = self._open_to_write()
                     writer.inode = self.inode()
                 writer.db.execute("begin immediate")
-                with writer.db.conn:
+                try:
                     yield writer.db
+                    writer.db.conn.commit()
+                except BaseException:
+                    writer.close()
+                    raise
             # Emptying the log takes seconds on an SD card, so it is done outside the turn.
             if _size(self._files()[1]) > _LOG_BYTES:
                 writer.db.execute("pragma wal_checkpoint(passive)")

@@ -25,6 +25,9 @@ _SMALL_RUN = 4_000
 _FEW_RUNS = 8
 # Above this many probes of runs it pays to copy their terms into one index in memory.
 _MOST_PROBES = 20_000
+# These two bound the memory for that copy, and for sorting.
+_MOST_WAITING = 800_000
+_MOST_JOINED = 100_000
 _SAMPLE = 61
 _END = 2**63 - 1
 
@@ -106,7 +109,7 @@ def add(db: Database, pairs: list[tuple[int, int]]) -> None:
 def is_crowded(db: Database, least: int) -> bool:
     """Whether enough terms wait to be worth rewriting the whole index for."""
     waiting = sum(size for _, size in _runs(db))
-    return waiting > max(least, _rows(db) // 2)
+    return waiting > max(least, min(_rows(db) // 2, _MOST_WAITING))
 
 
 def settle(file: CatalogueFile, step: int) -> None:
@@ -115,7 +118,7 @@ def settle(file: CatalogueFile, step: int) -> None:
         runs, rows = _runs(db), _rows(db)
     if len(runs) <= _FEW_RUNS:
         return
-    if sum(size for _, size in runs) > rows // 8:
+    if sum(size for _, size in runs) > min(rows // 8, _MOST_JOINED):
         move_staged(file, step)
         return
     with file.writing() as db:
