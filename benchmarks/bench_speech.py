@@ -8,13 +8,14 @@ import json
 import shutil
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
 from benchmarks import report
 from benchmarks.records import isbn
 from benchmarks.station import RunningStation, fill_catalogue, running_station
-from drivers.feedback.speech import ESPEAK, LEAD_IN_SECONDS
+from drivers.feedback.speech import ESPEAK
 from kiosk.station import control
 
 WARM_UP, SCANS = 100, 60
@@ -36,17 +37,21 @@ def main() -> None:
             on, off = [], []
             for number in range(WARM_UP, WARM_UP + SCANS):
                 sound.unlink(missing_ok=True)
-                control.request(loud, "say", text=TEXT)
-                while not sound.exists():
-                    time.sleep(0.002)
-                on.append(speaking.timed_scan(isbn(number))[1])
-                control.request(quiet, "say", text=TEXT)
-                time.sleep(LEAD_IN_SECONDS)
-                off.append(silent.timed_scan(isbn(number))[1])
+                began = time.monotonic()
+                on.append(_scan_when(speaking, isbn(number), sound.exists))
+                until = 2 * time.monotonic() - began
+                off.append(_scan_when(silent, isbn(number), lambda: time.monotonic() > until))  # noqa: B023
     detail = f"median {median(on) * 1e3:.1f} ms against {median(off) * 1e3:.1f} ms, {SCANS} scans"
     report.at_most(
         "label out while speaking / without speech", median(on) / median(off), 1.25, detail
     )
+
+
+def _scan_when(station: RunningStation, code: str, ready: Callable[[], bool]) -> float:
+    control.request(station.data_dir, "say", text=TEXT)
+    while not ready():
+        time.sleep(0.005)
+    return station.timed_scan(code)[1]
 
 
 def _give_a_voice(station: RunningStation, sound: Path) -> None:
