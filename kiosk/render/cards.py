@@ -90,7 +90,7 @@ class _Pages:
 
     def next_row(self, height: float, heading: str, first: bool) -> float:
         """The top of a new row. The heading goes above the first, and again on each new page."""
-        self.keep_together(height + first * _HEADING)
+        self.keep_together(height + _HEADING if first else height)
         if first or not self._used:
             area = Area(self._top - 2, self._top - _HEADING + 2, _LEFT, _RIGHT)
             self.put(Text("heading", area, 5, BOLD, "left"), heading)

@@ -1,10 +1,10 @@
 """The state of the station, whether or not the daemon runs."""
 
+import sys
 import time
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +53,12 @@ def stopped_status(data_dir: Path, settings: Settings) -> dict[str, Any]:
 
 @cache
 def version() -> str:
+    # Read off the installed folder's name if possible: importlib.metadata costs over a megabyte.
+    for folder in sys.path:
+        if found := next(Path(folder).glob("etiket_kiosk-*.dist-info"), None):
+            return found.stem.removeprefix("etiket_kiosk-")
+    from importlib import metadata
+
     return metadata.version("etiket-kiosk")
 
 

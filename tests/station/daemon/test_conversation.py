@@ -51,7 +51,8 @@ def test_a_label_that_waits_for_its_roll_does_not_spoil_the_other_signals(at):
 def test_labels_after_a_paper_out_are_named(at):
     at.start().scan(shelf.PLAIN)
     at.printer.after(50, at.printer.run_out_of_paper)
-    assert at.scan(shelf.SAME, shelf.DERIVED) == [FAULT, LATER, LATER]
+    at.scan(shelf.SAME, shelf.DERIVED)
+    assert at.signals == [DONE, FAULT, LATER, LATER]
     at.mend_printer()
     same, derived = [text for text in at.read(1) if "etiket:" in text]
     assert at.read(1) in ([same, "SAME", derived, "DERI"], ["SAME", same, derived, "DERI"])

@@ -7,9 +7,10 @@ from importlib import metadata
 import pytest
 
 from drivers.feedback.signals import Signal
+from drivers.scanner.events import ScannerStatus
 from kiosk.errors import EtiketError
 from kiosk.settings_layer import LAYER, write_layer
-from kiosk.station import backups
+from kiosk.station import backups, health
 from kiosk.station.cards import Card
 from tests.records import load
 from tests.station import shelf
@@ -81,3 +82,13 @@ def test_status_gives_the_version_and_unusable_pictograms(at, config, etiket, tm
     at.start(settings)
     wait_for(lambda: at.ask("reload") or status(etiket)["pictograms"])
     assert status(etiket)["light"] == "stale" and "BG1030.png" in etiket("status").stdout
+
+
+@pytest.mark.parametrize(
+    ("cause", "dutch"),
+    [("missing", "geen scanner"), ("unproven", "scan een boek"), ("hid_pos", "niet lezen")],
+)
+def test_a_keypad_alone_is_not_ready(cause, dutch):
+    problems = health.scanner_problems(ScannerStatus((), "In English.", cause, ("Keypad",)))
+    assert health.light(problems, asking=False, syncing=False) == "device_missing"
+    assert dutch in problems[0].message.text("nl")
