@@ -1,4 +1,5 @@
 import contextlib
+import os
 
 import pytest
 from click.testing import CliRunner
@@ -11,6 +12,9 @@ from kiosk.cli.main import cli
 from kiosk.settings import load_settings
 from kiosk.station.daemon import embedded
 from tests.support import EXAMPLES, station_settings
+
+# A sync gives way to all other work, so beside a busy program it would hardly run.
+os.environ["ETIKET_SYNC_KEEP_PRIORITY"] = "1"
 
 settings.register_profile(
     "seeded",
