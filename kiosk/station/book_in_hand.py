@@ -44,7 +44,7 @@ class BookInHand:
         self._resolve = resolve
         self._now = 0.0
         self._questions_asked = self._books_scanned = 0
-        self._copies, self._words = Copies(), TypedWords()
+        self._copies, self.words = Copies(), TypedWords()
         self._in_hand: Resolution | None = None
         self._last_label: Print | None = None
         self._late_doubts: tuple[Message, ...] = ()
@@ -127,23 +127,24 @@ class BookInHand:
     def _fill_in(self, asked: Resolution, word: str) -> Actions:
         values = {asked.editions[0].label.unfilled[0]: word}
         rows = tuple(for_title(asked, values, self.profile))
-        self._words.add(TypedWord(word, asked, rows, self._books_scanned, self._copies.count))
+        scan, copies = self._books_scanned, self._copies.count
+        self.words.add(TypedWord(word, asked.code, asked.title, rows, asked, scan, copies))
         yield Remember(rows)
         yield from self._conclude(answers.changed(asked, values))
 
     def _forget(self) -> Actions:
-        typed = self._words.take(self._in_hand.code if self._in_hand else "", self.profile)
+        typed = self.words.take(self._in_hand.code if self._in_hand else "", self.profile)
         if typed is None:
             yield Tell(Signal.REFUSED, Message("nothing_to_forget"))
             return
-        asked, in_hand = typed.asked, typed.scan == self._books_scanned
+        again = typed.asked if typed.scan == self._books_scanned else None
         self._last_label = None
-        if not in_hand:
+        if not again:
             yield from self._next_book()
-        yield Forget(typed.corrections, typed.word, asked.code, asked.title, asks_again=in_hand)
-        if in_hand:
+        yield Forget(typed.corrections, typed.word, typed.code, typed.title, asks_again=bool(again))
+        if again:
             self._copies = Copies(typed.copies)
-            yield from self._conclude(asked)
+            yield from self._conclude(again)
 
     def _reprint(self) -> Action:
         if not self._last_label:

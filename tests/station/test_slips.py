@@ -143,6 +143,14 @@ def test_every_reason_fits_the_short_roll_under_a_title():
         assert len(slip.text) < 90 or not draw(slip).shortened, key
 
 
+def test_the_english_slips_fit_too(monkeypatch):
+    english = replace(
+        SLIPS, settings=parse_settings('[station]\nlanguage = "en"'), profile="default"
+    )
+    monkeypatch.setitem(every_kind.__globals__, "SLIPS", english)
+    assert [slip for slip in every_kind() if draw(slip).shortened] == []
+
+
 def test_the_dutch_is_plain():
     unwanted = (
         r"wachtrij|in de wacht|strookje|barcode|\blabel|update|\bsync|profiel|record|2\*|\$|/"

@@ -20,6 +20,8 @@ from kiosk.station.resolver import Resolver
 from kiosk.station.slips import Slips
 from kiosk.station.why import ask_for
 
+_TYPED_WORDS = "typed words"
+
 
 class Desk:
     """It lives as long as the databases are open. For the daemon's own thread only."""
@@ -37,6 +39,7 @@ class Desk:
         self._station, self._resolver, self._workers = station, resolver, workers
         self._activity, self._condition, self._look_up = activity, condition, look_up
         self._misses = Misses(data_dir)
+        station.words.restore(workers.spooler.journal.note(_TYPED_WORDS) or [])
         self.replies = Replies(workers, self._slips, lambda slip: self.submit(Print(Order(slip))))
         self._cards = CardCommands(
             data_dir, station, workers, condition, self.replies, self._tell, self.submit
@@ -108,8 +111,10 @@ class Desk:
                 self._misses.add(code)
             case Remember(corrections=corrections):
                 self._resolver.corrections.save(corrections)
+                self._keep_words()
             case Forget(corrections=corrections):
                 self._resolver.corrections.forget(corrections)
+                self._keep_words()
                 self._cards.forgotten(action)
             case Command():
                 self._cards.carry_out(action)
@@ -120,6 +125,9 @@ class Desk:
             sentence = ask_for(self._slips(), question.resolution.chosen.label.unfilled[0])
         self.replies.told(tell, sentence)
         self._activity.told(tell, self._station.profile)
+
+    def _keep_words(self) -> None:
+        self._workers.spooler.journal.set_note(_TYPED_WORDS, self._station.words.to_json())
 
     def _slips(self) -> Slips:
         return Slips(self._station.settings, self._station.profile)

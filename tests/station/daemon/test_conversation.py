@@ -169,6 +169,14 @@ def test_a_forgotten_word_never_prints(at, etiket):
     assert json.loads(etiket("lookup", shelf.ASKS, "--json").stdout)["status"] == "needs_input"
 
 
+def test_a_word_can_be_forgotten_after_a_restart_by_scanning_its_book(at):
+    at.start(stock="2*9").scan(shelf.ASKS)
+    at.type("2r6atie")
+    at.restart()
+    assert at.scan(Card("forget")) == [Signal.REFUSED]
+    assert at.scan(shelf.ASKS, Card("forget"), shelf.ASKS) == [DONE, ACCEPTED, Signal.QUESTION]
+
+
 def test_the_library_is_named_after_a_restart_or_a_long_pause(at, monkeypatch):
     at.start(GENT).scan(Card("profile", "gent"), shelf.PLAIN)
     assert (at.read(), at.said) == (["PLAI"], ["Bibliotheek: De Krook"])
