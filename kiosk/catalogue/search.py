@@ -15,6 +15,7 @@ MOST_UNINDEXED = 10_000
 MAX_CHARACTERS = 200
 
 _MOST_WORDS = 12
+_FEW_WORDS = 2
 _CANDIDATES = 300
 # A shorter start of a word fits too much of the catalogue.
 _SHORTEST_START = 3
@@ -76,7 +77,8 @@ def _indexed(db: Database, wanted: list[str], limit: int) -> dict[int, Stored]:
     # Words are letters and digits only, so nothing in them is FTS5 syntax.
     found = matching([f'"{words.whole_title(wanted)}"'])
     found |= matching([f'"{word}"' for word in wanted])
-    if len(found) <= limit:
+    # The start of a word is the slow kind of query, and adds little to a hit on several words.
+    if not found or (len(found) <= limit and len(wanted) <= _FEW_WORDS):
         found |= matching([f'"{w}"*' if len(w) >= _SHORTEST_START else f'"{w}"' for w in wanted])
     return found
 
