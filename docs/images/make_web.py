@@ -6,12 +6,12 @@ import tempfile
 from importlib.resources import files
 from pathlib import Path
 
-import zxingcpp
 from PIL import Image, ImageOps
 
 from drivers.printer.simulator import SimulatedPrinter
 from kiosk.catalogue.importing import import_file
 from kiosk.catalogue.store import Catalogue
+from kiosk.render.barcode import modules
 from kiosk.settings import parse_settings
 from kiosk.station.cards import Card
 from kiosk.station.daemon import embedded
@@ -60,9 +60,8 @@ def main(folder: Path) -> None:
 
 def draw_setup_card() -> None:
     """For someone who has no cards yet: those come from the page that this card opens."""
-    code = zxingcpp.create_barcode(Card("setup").code, zxingcpp.BarcodeFormat.Code128)
-    bars = Image.fromarray(code.to_image(scale=4)).convert("1")
-    card = ImageOps.expand(bars.resize((bars.width, 110)), 24, "white")
+    bars = ImageOps.invert(modules(Card("setup").code).convert("L"))
+    card = ImageOps.expand(bars.resize((4 * bars.width, 110), Image.Resampling.NEAREST), 48, 255)
     card.save(Path(__file__).with_name("setup-card.png"), optimize=True)
 
 

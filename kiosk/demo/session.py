@@ -7,7 +7,7 @@ import socket
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -79,14 +79,7 @@ def session(baud: int, with_page: bool) -> Iterator[Session]:
             station=StationSettings(language="en"),
             scanner=ScannerSettings(debounce=0, keyboard="be"),
             printer=(PrinterSettings(printer.path, "zpl", baud, stock="continuous"),),
-            feedback=FeedbackSettings(
-                terminal=False,
-                sound=False,
-                speech=False,
-                keyboard_lights=False,
-                green="demo-green",
-                red="demo-red",
-            ),
+            feedback=_no_signals(),
             profiles={"other": OTHER_PROFILE},
             web=_page() if with_page else NO_PAGE,
         )
@@ -96,6 +89,13 @@ def session(baud: int, with_page: bool) -> Iterator[Session]:
 
         with running(data_dir, settings, with_the_pages_choices) as (_, scanner):
             yield Session(data_dir, settings, scanner, printer)
+
+
+def _no_signals() -> FeedbackSettings:
+    quiet = FeedbackSettings(terminal=False, sound=False, keyboard_lights=False, speech=False)
+    # On a real station, its lights are left alone by naming others.
+    is_station = any(Path("/sys/class/leds").glob("etiket-*"))
+    return replace(quiet, green="demo-green", red="demo-red") if is_station else quiet
 
 
 def _page() -> WebSettings:

@@ -46,7 +46,7 @@ OUTCOMES = {
     "done": "good",
     "check": "warn",
     "held": "warn",
-    "later": "warn",
+    "for_roll": "warn",
     "not_found": "bad",
     "refused": "bad",
     "fault": "bad",
@@ -146,6 +146,8 @@ def state() -> dict[str, Any]:
                 if job := journal.job(scan["job"]):
                     scan["outcome"] = _JOB_OUTCOMES.get(job.state, "waiting")
                     scan["is_late"] = job.late
+                    if any(job.id == each.id for each in waiting):
+                        scan["outcome"] = "for_roll"
     for scan in scans:
         scan["is_book"] = scan["code"].isdecimal() and not is_card_code(scan["code"])
         scan["link"] = _link(
@@ -153,6 +155,11 @@ def state() -> dict[str, Any]:
         )
         scan["reasons"] = _in_words([m for m in scan["messages"] if m not in scan["doubts"]])
         scan["doubts"] = _in_words(scan["doubts"])
+        printed = scan.get("printable", {})
+        if printed.get("kind") == "notice" and scan["outcome"] in ("done", "check"):
+            # A slip gets no signal, and its words are easier to read than its picture.
+            scan.update(outcome="slip", title=printed["heading"], doubts=[])
+            scan["reasons"] = printed["text"].splitlines()
     return {
         "status": status,
         "problems": _in_words(status["problems"]) + ([say("held_below")] if held else []),

@@ -1,7 +1,6 @@
 """Waitress, set up so that only someone who is logged in can make it store a large request."""
 
 import copy
-import ipaddress
 import logging
 import shutil
 import socket
@@ -49,11 +48,6 @@ def serve(app: Flask, listener: socket.socket, max_header_bytes: int) -> None:
     class Channel(HTTPChannel):
         parser_class = Parser
 
-    # Anyone may claim HTTPS: all it does is mark their own cookie Secure. Only a proxy on this
-    # computer is believed about who the visitor is.
-    believed = {"x-forwarded-proto"}
-    if ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
-        believed.add("x-forwarded-for")
     server = create_server(
         app,
         sockets=[listener],
@@ -62,8 +56,9 @@ def serve(app: Flask, listener: socket.socket, max_header_bytes: int) -> None:
         max_request_header_size=max_header_bytes,
         max_request_body_size=MAX_BODY_BYTES,
         recv_bytes=256 * 1024,
+        # Anyone may claim HTTPS: all it does is mark their own cookie Secure.
         trusted_proxy="*",
-        trusted_proxy_headers=believed,
+        trusted_proxy_headers={"x-forwarded-proto"},
     )
     assert isinstance(server, BaseWSGIServer)
     server.channel_class = Channel

@@ -214,7 +214,9 @@ def test_changing_the_password_takes_the_old_one(app, data_dir):
 def test_a_shell_can_forget_the_password(app, data_dir, config, etiket):
     config.write_text('[web]\nsetup_listen = "127.0.0.1:1"')
     owner = claimed(app, data_dir)
-    assert "Log in with its password at http://127.0.0.1:1/" in etiket("setup").stdout
+    shown = etiket("setup")
+    assert "Log in with its password at http://127.0.0.1:1/" in shown.stdout
+    assert "not running" in shown.stderr
     code = json.loads(etiket("setup", "--forget-password", "--json").stdout)["code"]
     assert not is_in(owner)
     assert is_in(Visitor(app).claim(code, OTHER)) and not is_in(owner)

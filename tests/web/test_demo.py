@@ -50,6 +50,7 @@ def test_a_librarian_sees_labels_for_real_records_of_their_own():
         # Only the last has a stored label. The others are derived.
         assert [signal(station, code) for code in codes] == ["check"] * 6 + ["done"]
         assert len(station.printer.labels) == 7
+        assert "Printer" in visitor.open("/manage/checkup").text("#ok")
 
 
 def test_in_a_terminal_the_demo_opens_the_set_up_on_this_computer_alone(tmp_path):

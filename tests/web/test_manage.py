@@ -60,6 +60,12 @@ def test_each_choice_shows_in_a_sample(page_alone, choice):
     assert samples(page_alone.press("[value=preview]", **choice)) != before
 
 
+def test_a_word_that_does_not_fit_is_pointed_out(page_alone):
+    assert not page_alone.open("/manage/library").text("#samples .warn")
+    page_alone.press("[value=preview]", genre="SF", own_wording="W" * 40)
+    assert "ingekort" in page_alone.text("#samples .warn")
+
+
 def test_a_saved_choice_is_on_the_next_label_and_logs_nobody_out(owned):
     station, visitor = owned(records=EXAMPLES)
     visitor.open("/manage/library").press("#next", nonfiction="siso", name="De Wissel")
@@ -230,3 +236,9 @@ def test_refused_settings_come_first_and_show_in_the_metrics(owned):
     assert "etiket_settings_refused 1" in visitor.open("/metrics").reply.text
     first = visitor.open("/manage/").page.select_one("main > *")
     assert first["id"] == "attention" and first.select("[href='/manage/checkup']")
+
+
+def test_a_station_with_only_an_office_printer_is_led_to_its_sheet(page_alone):
+    page_alone.open("/setup/printer").press("#next", connection="sheet")
+    assert page_alone.reply.request.path == "/setup/cards"
+    assert page_alone.open("/manage/printers").follow("main a[href*=sheet]").status == 200

@@ -166,6 +166,13 @@ def test_every_doubt_of_a_label_is_shown_also_while_it_is_held(station, visitor,
     visitor.waits_for(" ".join(doubts), "#held")
 
 
+def test_a_slip_is_shown_in_words_and_not_as_a_signal(station, visitor):
+    for code in (UNKNOWN, Card("why").code):
+        station.scan(code)
+    visitor.waits_for("Slip", "#scans .badge")
+    assert "catalogue" in visitor.text("#scans li:has(img)")
+
+
 def test_books_that_wait_for_the_roll_are_named_in_order(station, visitor):
     visitor.press("#roll-short")
     ask(station, visitor, ASKS)

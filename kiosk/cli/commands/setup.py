@@ -2,8 +2,9 @@ from dataclasses import asdict
 
 import click
 
-from kiosk.cli.context import Context, echo_json, json_option, pass_context
+from kiosk.cli.context import Context, echo_json, json_option, pass_context, warn
 from kiosk.errors import UsageError
+from kiosk.station import control
 from kiosk.station.claim import Invitation, forget_owner, invite
 
 
@@ -34,6 +35,10 @@ def command(context: Context, forget_password: bool, as_json: bool) -> None:
         echo_json(asdict(invitation))
     else:
         show(invitation)
+    try:
+        control.request(context.data_dir, "status")
+    except control.NoDaemon as error:
+        warn(f"{error} Its page opens only then.")
 
 
 def show(invitation: Invitation) -> None:

@@ -44,7 +44,7 @@ def samples(settings: Settings, library: str) -> list[Sample]:
         if role in FIELD_EXAMPLES:
             records[say(f"sample_without_{role}")] = _examples()[FIELD_EXAMPLES[role]]
     for material in profile.other_materials[-MOST_EXTRAS:]:
-        records[material] = _other_material(material)
+        records[material.capitalize()] = _other_material(material)
     editions = {caption: edition_of(record, profile) for caption, record in records.items()}
     labels = {caption: edition.label for caption, edition in editions.items() if edition}
     for name in list({**profile.wording, **profile.pictogram})[-MOST_EXTRAS:]:
