@@ -9,6 +9,7 @@ from drivers.printer.ipp.messages import Group, Operation, Range, Resolution, fi
 from drivers.printer.ipp.pwg_raster import pwg_raster
 from drivers.printer.page import Page, dots
 from drivers.printer.pdf import Packed, Placed, pdf
+from drivers.printer.port import PortError
 from drivers.printer.settings import PrinterSettings
 from drivers.printer.status import Fault, Roll
 
@@ -110,22 +111,30 @@ class Description:
     is_cups: bool
 
     @classmethod
-    def of(cls, printer: Group, settings: PrinterSettings) -> "Description | None":
-        """None for a printer that takes none of our formats."""
+    def of(cls, printer: Group, settings: PrinterSettings) -> "Description":
+        """Raises PortError for a printer on which a label would not come out right."""
+        paper = _paper(printer, settings)
+        if is_cups(printer) and printer.get("media-size-supported") and not paper:
+            raise PortError(
+                f"CUPS does not say which labels {settings.device} has. Give the queue a PageSize "
+                "with no dot in its name, such as w79h252 for w79h252.2: lpadmin -p NAME -o "
+                "PageSize=w79h252."
+            )
         formats = printer.get("document-format-supported", [PDF])
         colour = first(printer, "color-supported", False)
         resolutions = printer.get("printer-resolution-default", [])
         if PDF not in formats:
             if PWG_RASTER not in formats:
-                return None
+                raise PortError(
+                    f"The printer at {settings.device} takes neither PDF nor PWG Raster. "
+                    "Add it to CUPS, and give the address of that queue."
+                )
             colour &= "srgb_8" in printer.get("pwg-raster-document-type-supported", ())
             resolutions = printer.get("pwg-raster-document-resolution-supported", [])
         even = (each.across for each in resolutions if each in _USABLE)
         creates = Operation.CREATE_JOB in printer.get("operations-supported", ())
         kind = PDF if PDF in formats else PWG_RASTER
-        return cls(
-            kind, next(even, 300), colour, _paper(printer, settings), creates, is_cups(printer)
-        )
+        return cls(kind, next(even, 300), colour, paper, creates, is_cups(printer))
 
     def job(self, page: Page) -> tuple[dict[str, object], bytes, bool]:
         """The job's attributes, its document, and whether ink fell outside the printable area."""

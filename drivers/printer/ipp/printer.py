@@ -61,11 +61,7 @@ class IppPrinter:
 
     def watch(self) -> float:
         printer = self._printer(description.WANTED)
-        if not (found := Description.of(printer, self._settings)):
-            raise PortError(
-                f"The printer at {self._client.address} takes neither PDF nor PWG Raster. "
-                "Add it to CUPS, and give the address of that queue."
-            )
+        found = Description.of(printer, self._settings)
         self._description, self.colour, self.identity.dpi = found, found.colour, found.dpi
         roll = found.paper.roll if found.paper else None
         self.status, self.examined = Status(description.faults_at_rest(printer), roll=roll), True

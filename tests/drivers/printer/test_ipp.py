@@ -33,6 +33,12 @@ from tests.support import need, unavailable, wait_for
 TIMING = replace(PATIENT, poll_rest=0.1, poll_fault=0.05, stall=600)
 RED = full(JF, colour="255,60,20")
 PAPER = {"media-size": {"x-dimension": 3000, "y-dimension": 5000}, "media-left-margin": 200}
+# What CUPS says of Dymo's own driver, when its default is one of two sizes with equal measures.
+UNKNOWN_PAPER = {
+    "cups-version": "2.4.2",
+    "media-default": "unknown",
+    "media-size-supported": PAPER["media-size"],
+}
 
 
 class Driverless(HTTPServer):
@@ -215,8 +221,9 @@ def test_a_label_waits_while_the_printer_is_busy_or_empty(printer, data_dir):
         ((200, b"<html>"), "not a whole IPP message"),
         ((200, bytes(2 * MAX_REPLY_BYTES)), "does not end"),
         ((200, encode(0, {Tag.PRINTER: {"document-format-supported": "image/urf"}})), "neither"),
+        ((200, encode(0, {Tag.PRINTER: UNKNOWN_PAPER})), "no dot in its name"),
     ],
-    ids=["401", "302", "html", "endless", "urf"],
+    ids=["401", "302", "html", "endless", "urf", "unknown paper"],
 )
 def test_a_server_that_is_no_use_is_named_with_the_cause(printer, raw, cause):
     printer.raw = raw
