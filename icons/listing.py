@@ -49,6 +49,16 @@ class Listing(NamedTuple):
     files: dict[str, list[OwnFile]]
     unread: tuple[tuple[str, IconError], ...]
 
+    def file_for(self, code: str) -> OwnFile | None:
+        """The best file for a code in capitals."""
+        if code in self.files:
+            return self.files[code][0]
+        # A library's own code cannot be told from a word, so it must be all of a name or its start.
+        whole = (each for some in self.files.values() for each in some if each.stem == code)
+        starts = (f"{code} ", f"{code}_", f"{code}-")
+        worded = (some[0] for name, some in self.files.items() if name.startswith(starts))
+        return next(whole, None) or next(worded, None)
+
 
 def listing(folder: str) -> Listing:
     """What the folder, or the zip of that name, holds now."""

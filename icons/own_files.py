@@ -76,15 +76,11 @@ def survey(folder: str) -> list[Finding]:
 
 def _file_for(code: str, folder: str) -> OwnFile | None:
     # The code is only ever compared with the folder's names, so it cannot act as a path.
-    files, unread = listing(folder)
-    if found := files.get(code.upper()):
-        return found[0]
-    # A library's own code may look like another code with a word after it.
-    if found := [each for some in files.values() for each in some if each.stem == code.upper()]:
-        return found[0]
-    if unread:
-        raise unread[0][1]  # The file for this code may be in there.
-    return None
+    found = listing(folder)
+    file = found.file_for(code.upper())
+    if not file and found.unread:
+        raise found.unread[0][1]  # The file for this code may be in there.
+    return file
 
 
 def _problem(file: OwnFile) -> Problem | None:

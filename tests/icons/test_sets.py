@@ -134,6 +134,14 @@ def test_the_code_in_a_name(stem, code):
     assert code_in(stem) == code
 
 
+def test_a_librarys_own_codes(tmp_path):
+    (tmp_path / "MES spannend.png").write_bytes(PNG)
+    (tmp_path / "LA 2.png").write_bytes(PNG)
+    for code in ("mes", "LA 2"):
+        assert_is_ell(pictogram(code, 100, str(tmp_path)))
+    assert pictogram("ME", 100, str(tmp_path)) is None
+
+
 def test_the_nearest_and_plainest_name_wins(tmp_path):
     (tmp_path / "oud").mkdir()
     for name in ("oud/LA.png", "LA landen.png"):

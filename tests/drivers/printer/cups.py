@@ -102,7 +102,7 @@ class Cups:
 
     def __enter__(self):
         folder = self.folder
-        for name in ("spool", "cache", "state", "ppd", "tmp"):
+        for name in ("spool", "cache", "state", "ppd", "ssl", "tmp"):
             (folder / name).mkdir()
         (folder / "tmp").chmod(0o1777)
         (folder / "cupsd.conf").write_text(
@@ -113,6 +113,7 @@ class Cups:
         (folder / "cups-files.conf").write_text(
             f"ServerRoot {folder}\nRequestRoot {folder}/spool\nCacheDir {folder}/cache\n"
             f"StateDir {folder}/state\nTempDir {folder}/tmp\nErrorLog {folder}/errors\n"
+            f"ServerKeychain {folder}/ssl\n"
             f"AccessLog {folder}/access\nPageLog {folder}/pages\nPrintcap {folder}/printcap\n"
         )
         self.start()

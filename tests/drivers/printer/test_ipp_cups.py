@@ -209,6 +209,11 @@ def test_colour_is_used_where_the_queue_has_it(cups):
     assert has_colour("deskjet.ppd") and not has_colour("dymo.ppd")
 
 
+def test_ipps_takes_a_certificate_that_the_server_signed_itself(cups):
+    address = cups.add("dymo")[0].replace("ipp:", "ipps:")
+    assert open_ipp(PrinterSettings(address), TIMING).ready
+
+
 def test_a_wrong_queue_is_named(cups):
     with pytest.raises(PortError, match=r"printers/dyno.*does not exist"):
         open_ipp(PrinterSettings(f"ipp://{cups.address}/printers/dyno"), TIMING)
