@@ -19,7 +19,7 @@ _THEMES = ("Dieren", "Vriendschap", "Natuurkunde", "Waargebeurd", "Zoeken en vin
 _AGES = ("3+", "255,255,0", "255,60,20", "110,210,55", "160,160,160")
 # These are drawn with fonts of their own.
 _LEVELS = tuple(code for code, entry in STAND_INS.items() if entry.kind == "level")
-_SAMPLES = {
+_SAMPLES: dict[types.LabelType, dict[str, tuple[str, ...]]] = {
     types.VF: {"signature": _SIGNATURES, "top": _TOP_LINES, "wording": _WORDINGS, "part": ("1",)},
     types.JF: {"top": _TOP_LINES, "colour": _AGES, "icon": _LEVELS},
     types.ZIZO: {"plank": _SUBJECTS, "rug": _SUBJECTS, "icon": ("LA", "ZZ")},

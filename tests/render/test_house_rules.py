@@ -84,7 +84,7 @@ def test_other_materials_line_up_with_the_fiction_for_their_age(kind):
 @every_type
 @pytest.mark.parametrize("length", [72, 84])
 def test_a_long_label_closes_up_without_shrinking(kind, length):
-    label = full(kind, location="Zuid")
+    label = full(kind, location="Zuid", wording="Sport")
     whole, closed = draw(label), draw(label, length=length)
     if kind.size == "2*4":
         assert closed == whole

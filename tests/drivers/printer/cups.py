@@ -130,12 +130,17 @@ class Cups:
         self._process = subprocess.Popen([self._program, "-f", *files], start_new_session=True)
         wait_for(self._listens)
 
+    @property
+    def children(self):
+        """The process ids of its filters and backends."""
+        pid = self._process.pid
+        return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+
     def stop(self, how=signal.SIGTERM):
         """SIGKILL is a power cut: it takes the filters and the backend too."""
-        process, self._process = self._process, None
-        if not process:
+        if not self._process:
             return
-        children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+        children, process, self._process = self.children, self._process, None
         process.send_signal(how)
         process.wait()
         for child in children if how == signal.SIGKILL else ():

@@ -111,6 +111,8 @@ def test_stopped_before_the_printer_had_it_the_label_comes_out_once(cups, data_d
     monkeypatch.setattr(IppPrinter, "outcome", lambda self: polls.append(1) or outcome(self))
     with Rig(data_dir, PrinterSettings(address), timing=QUICK_TO_WORRY) as rig:
         rig.submit(short("AAAA"), short("BBBB"))
+        rig.await_fault(Fault.SILENT)
+        wait_for(lambda: len(cups.children) == 1)  # The filters' messages hide the backend's.
         wait_for(lambda: "may not exist" in cups.run("lpstat", "-p"))
         seen = len(polls)
         wait_for(lambda: len(polls) > seen + 1)
