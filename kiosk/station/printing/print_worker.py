@@ -42,6 +42,7 @@ log = logging.getLogger(__name__)
 STUCK_SECONDS = 60
 # On a stop, a label under way gets this long to finish, so that it is not left in doubt.
 FINISH_SECONDS = 8
+WARM_UP_SECONDS = 5
 
 
 @lru_cache(maxsize=8)  # It is asked for after every step, and seldom changes.
@@ -68,7 +69,7 @@ class PrintWorker(threading.Thread):
         )
         self._sender = Sender(office, place, self.memory)
         self._problem = ""
-        self._watch_at = 0.0
+        self._watch_at = self._warm_by = 0.0
         self._yields_to_jobs = self._is_warm = False
         self._ticked = self._now()
         self._stop_by: float | None = None
@@ -173,10 +174,8 @@ class PrintWorker(threading.Thread):
                 self._problem = ""
                 self._watch_at = self._now() + (self._timing.poll_rest if printer.ready else 0)
             return seconds
-        if self._office.warms_up and not self._is_warm and not self._office.upcoming(self._place):
-            with self._giving_way_to_jobs():
-                warm_up(self.memory.settings, self._tick)
-            self._is_warm = True
+        if self._office.warms_up and not self._is_warm:
+            self._warm_up(printer)
         may_be_another = self._connection.may_be_another()
         if printer.ready and self._sender.send_next(printer):
             self._watch_at = 0
@@ -188,6 +187,22 @@ class PrintWorker(threading.Thread):
             self._problem = "" if printer.ready else self._problem
             return self._watch_at - self._now()
         return 0
+
+    def _warm_up(self, printer: Device) -> None:
+        """Open the fonts before saying "ready"; a slow computer does the rest afterwards."""
+        self._warm_by = self._warm_by or self._now() + WARM_UP_SECONDS
+
+        def pause() -> None:
+            self._tick()
+            if not printer.examined and self._now() > self._warm_by:
+                raise Withdrawn
+
+        overdue = not printer.examined and self._now() > self._warm_by
+        if not (overdue or self._office.upcoming(self._place)):
+            self._office.report()
+            with self._giving_way_to_jobs():
+                warm_up(self.memory.settings, pause)
+            self._is_warm = True
 
     def _remember(self) -> None:
         if printer := self._printer:

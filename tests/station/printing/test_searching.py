@@ -3,6 +3,7 @@
 import pytest
 
 from drivers.printer.simulator.virtual import VirtualPrinter
+from kiosk.station.printing import print_worker
 from kiosk.station.printing.spooler import Printed
 from tests.station.printing.simulated import Desk
 from tests.station.printing.spooling import pictures, short
@@ -59,3 +60,21 @@ def test_a_ql_is_found_and_names_its_roll():
     desk.spooler.set_roll("2*4")
     desk.restart()
     assert (desk.printer.language, desk.printer.dpi, desk.printer.stock) == ("ql", 300, "2*9")
+
+
+def test_opening_the_fonts_on_a_slow_computer_delays_neither_ready_nor_a_label(monkeypatch):
+    desk, steps = Desk(VirtualPrinter()), iter(range(100))
+
+    def warm_up(_settings, pause):
+        for step in steps:
+            desk.clock.sleep(1)
+            if step == 20:
+                desk.submit(A)
+            pause()
+
+    monkeypatch.setattr(print_worker, "warm_up", warm_up)
+    desk.spooler.warms_up = True
+    desk.until(lambda: desk.printer.connected, seconds=print_worker.WARM_UP_SECONDS + 2)
+    desk.until(lambda: desk.events, seconds=20)
+    desk.wait(200)
+    assert next(steps, None) is None
