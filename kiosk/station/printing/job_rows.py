@@ -66,7 +66,7 @@ def job_from(row: tuple[Any, ...]) -> Job:
     return Job(job_id, _order(*order), State(state), *progress)
 
 
-@lru_cache(maxsize=128)  # A job is read several times on its way to the printer.
+@lru_cache(maxsize=16)  # A job is read several times on its way to the printer.
 def _order(*row: Any) -> Order:
     printable, style, copies, check, doubts, scanned, printer, code, record, title, profile = row
     return Order(
