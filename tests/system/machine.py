@@ -10,6 +10,8 @@ from tests.support import need, wait_for
 
 PATIENCE = 600  # seconds; the processor is emulated, and the host may be busy
 PAGE_PORT = 8080
+# Left to itself, QEMU takes the ports in turn. 6 to 8 are free for plugging a device in elsewhere.
+USB_PORTS = {"scanner": "1", "printer": "2", "stick": "3", "keyboard": "4", "loudspeaker": "5"}
 
 
 def wait(condition, seconds=PATIENCE):
@@ -97,6 +99,8 @@ class Machine:
         return reply["return"]
 
     def plug(self, name, driver, /, **options):
+        if name in USB_PORTS:
+            options.setdefault("port", USB_PORTS[name])
         self.monitor("device_add", id=name, driver=driver, **options)
         self.plugged.add(name)
 

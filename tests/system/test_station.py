@@ -119,7 +119,7 @@ def test_signals_reach_the_beeper_and_never_num_lock(station, pictures, code, pa
 
 
 def test_the_scanner_is_unplugged_at_rest_and_in_mid_scan(station, pictures):
-    for port, keys in (("5", ""), ("6", BOOKS[0][:7])):
+    for port, keys in (("6", ""), ("8", BOOKS[0][:7])):
         station.press(*keys)
         station.machine.unplug("scanner")
         station.wait_until_says("No scanner is found")
