@@ -12,6 +12,7 @@ starts from a cache that the released commit's own code has written.
 """
 
 import contextlib
+import itertools
 import json
 import os
 import random
@@ -29,14 +30,17 @@ from pathlib import Path
 from benchmarks import report
 from benchmarks.bench_writes import bytes_written
 from benchmarks.records import flat_records, isbn, write_iso, write_shuffled
+from benchmarks.station import running_station
 from kiosk.catalogue.formats.record import subfield
 from kiosk.catalogue.search import build_index, search
 from kiosk.catalogue.store import Catalogue
+from kiosk.station.cards import Card
 from tests.released.releases import check_out
 
 FULL_SIZE = 3_400_000
 SMALL_SIZE = 10_000
 LOOK_UPS = 5_000
+SCANS = 200
 SEARCHED_BOOKS = 40
 
 # The kernel's own account of a child's peak includes the parent it was forked from.
@@ -80,6 +84,7 @@ def main() -> None:
         write_shuffled(whole, part)
         large = _import(part, count)
         _report_load("shuffled", count, start, tenth, large, small)
+        _report_scans(large.data_dir, part, count)
         shutil.rmtree(large.data_dir)
         part.unlink()
         _report_upgrade(whole, count)
@@ -138,6 +143,32 @@ def _look_up(catalogue: Catalogue, n: int) -> float:
     seconds = time.perf_counter() - start
     assert [match.record["001"].data for match in matches] == [str(n + 1)]
     return seconds
+
+
+def _report_scans(data_dir: Path, export: Path, count: int) -> None:
+    """The real daemon on the large cache: at rest, and while it syncs the whole export again."""
+    (feed := data_dir / "feed").mkdir()
+    source = f'[[source]]\nkind = "folder"\npath = "{feed}"\nsettle_seconds = 0\n'
+    books = map(isbn, random.Random(2).sample(range(count), 3 * SCANS))
+    with running_station(data_dir, source) as station, Catalogue(data_dir) as catalogue:
+
+        def median_scan() -> float:
+            seconds = []
+            for code in itertools.islice(books, SCANS):
+                seconds.append(station.timed_scan(code)[1])
+                time.sleep(0.05)
+            return statistics.median(seconds) * 1e3
+
+        median_scan()
+        at_rest = median_scan()
+        (feed / "full.mrc").hardlink_to(export)
+        station.send(Card("sync").code)
+        while catalogue.holders() == {""}:
+            time.sleep(1)
+        busy = median_scan()
+        ended = "" if station.status()["syncing"] else "; the sync ended before the scans"
+    detail = f"{busy:.1f} against {at_rest:.1f} ms{ended}"
+    report.at_most("shuffled: label out during a full sync / at rest", busy / at_rest, 2, detail)
 
 
 @contextlib.contextmanager
