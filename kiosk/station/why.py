@@ -94,4 +94,7 @@ def _waiting(slips: Slips, waiting: Sequence[Waiting]) -> Iterator[Notice]:
         orders = [each.job.order for each in waiting if each.why is wait]
         if books := [order for order in orders if isinstance(order.printable, Label)]:
             heading = slips.say(f"{key}_one" if len(books) == 1 else key, count=len(books))
-            yield from slips.listing(icon, heading, slips.say(f"{key}_do"), books, MOST_TITLES)
+            # Drop the queue would take the labels that were never sent with it.
+            mixed = wait is Wait.IN_DOUBT and any(each.why is Wait.LONG_STOP for each in waiting)
+            remedy = slips.say("why_in_doubt_too" if mixed else f"{key}_do")
+            yield from slips.listing(icon, heading, remedy, books, MOST_TITLES)

@@ -128,7 +128,8 @@ def test_every_card_does_its_job(running, data_dir, caplog, layout):
         journal.hold_unfinished()
     printer.plug_in()
     wait_for(lambda: status()["printers"][0]["connected"] and status()["queue"]["held"])
-    prints(4, Card("resume"))  # The held label and the dropped one, each after its slip.
+    prints(2, Card("resume"))  # The held label, after its slip.
+    prints(2, Card("resume"))  # And the dropped one.
 
     assert "Sync" not in caplog.text
     scan(Card("sync"))

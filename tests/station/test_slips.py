@@ -119,6 +119,13 @@ def test_the_long_roll_has_larger_type():
     assert inked[1] > 1.5 * inked[0]
 
 
+def test_why_never_advises_a_drop_that_would_take_unsent_labels_along():
+    kinds = zip((Wait.IN_DOUBT, Wait.LONG_STOP), BOOKS, strict=False)
+    held = [SimpleNamespace(why=wait, job=SimpleNamespace(order=book)) for wait, book in kinds]
+    assert "Wissen" in spoken(why.explain(SLIPS, None, [], [], held[:1]))
+    assert "Wissen" not in spoken(why.explain(SLIPS, None, [], [], held))
+
+
 def test_many_titles_are_counted_past_ten():
     slips = explained(wait=Wait.ROLL, books=BOOKS * 5)
     assert [slip.text.count(BULLET) for slip in slips] == [2, 4, 3]

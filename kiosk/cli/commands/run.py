@@ -1,5 +1,6 @@
 import logging
 import signal
+import sys
 import threading
 from functools import partial
 
@@ -29,6 +30,8 @@ def command(context: Context) -> None:
       etiket run
       etiket --config station.toml --data-dir data run
     """
+    # evdev would load asyncio and ssl, 2 MB that we never use. Without them it has a plain reader.
+    sys.modules.setdefault("evdev.eventio_async", None)  # type: ignore[arg-type]
     # The journal has its own time stamps.
     stamp = "" if service_manager.is_service() else "%(asctime)s "
     handler = logging.StreamHandler()

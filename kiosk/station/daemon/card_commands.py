@@ -98,10 +98,12 @@ class CardCommands:
 
     def _resume(self) -> None:
         spooler = self._workers.spooler
-        for job in self._drop_slips:
-            spooler.drop(job)  # If it is still waiting for the printer, it is no longer true.
-        self._drop_slips = []
-        count = len(spooler.undo_drop(UNDO_SECONDS)) + spooler.resume()
+        # Labels are held only since the last drop, so the card is meant for them first.
+        if not (count := spooler.resume()):
+            for job in self._drop_slips:
+                spooler.drop(job)  # If it is still waiting for the printer, it is no longer true.
+            self._drop_slips = []
+            count = len(spooler.undo_drop(UNDO_SECONDS))
         log.info("Labels resumed: %d", count)
         if count:
             self._replies.sound(Signal.ACCEPTED, self._slips.say("spoken_resumed"))

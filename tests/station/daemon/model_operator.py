@@ -50,7 +50,8 @@ class Operator:
 
     def hear(self, signals):
         signals = [each for each in signals if each is not Signal.FAULT]  # That is the printer's.
-        assert len(signals) == 1, f"A book gets one signal, not {signals}."
+        # If the trouble is over at once, the last book scanned still gets its Done.
+        assert len(signals) == 1 or signals[:1] == [Signal.LATER], signals
         book, signal = self.in_hand, signals[0]
         if signal is Signal.LATER:
             self.aside.append(book)
@@ -109,6 +110,13 @@ class Operator:
             self._announced = None
             if book in self.aside:
                 self.aside.remove(book)
+
+    def ask_about_strays(self):
+        """A label with neither a signal nor a slip goes in the bin, if Why? knows of it."""
+        self.look_at_the_strip()
+        if self._loose:
+            assert "afgedrukt?" in " ".join(self.why()), "A label belongs to no book."
+            self._loose = []
 
     def give_up_on(self, words):
         """The books that a slip names will get no label."""

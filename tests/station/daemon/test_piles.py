@@ -89,7 +89,7 @@ class Day:
         self.broken_for = 0
         self.at.printer.after(10**9, lambda: None)
         self.at.mend_printer()
-        self.operator.look_at_the_strip()
+        self.operator.ask_about_strays()
 
     def restart(self, hold_after):
         if hold_after == 0:
@@ -139,6 +139,7 @@ def test_every_label_ends_on_its_own_book(workplace, data_dir, seed):
     for kind, book, _, _ in pile:
         day.before_a_book()
         day.label(book, kind)
+    workplace.scan(Card("cancel"))
     day.mend()
     operator = day.operator
     operator.finish()
