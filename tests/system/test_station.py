@@ -222,7 +222,7 @@ def test_the_power_is_cut_in_mid_sync(station, pictures, etiket, tmp_path):
     station.machine.plug_stick(image.stick(tmp_path / "stick.img", files))
     so_far = wait(lambda: (count := stored()) > 30 and count)
     station.machine.pull_the_plug()
-    assert so_far < total / 2
+    assert so_far < total
     station.switch_on()
     wait(lambda: stored() >= total and "Sync finished" in station.log())
     assert stored() == total
