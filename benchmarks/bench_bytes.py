@@ -9,6 +9,7 @@ just switched on; "warm" is every label after the first 100. The Brother is a QL
 
 import queue
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -53,6 +54,7 @@ def station(language, baud=None, print_seconds=0.002):
         try:
             while not events.get(timeout=60).printers[0].connected:
                 pass
+            time.sleep(0.1)  # The last of the greeting is still on its way.
             yield printer, print_all
         finally:
             spooler.stop()
