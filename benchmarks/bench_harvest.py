@@ -14,7 +14,6 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from benchmarks import report
-from benchmarks.bench_writes import bytes_written
 from benchmarks.records import flat_records, write_iso
 from kiosk.catalogue.formats.record import SUBFIELD, FlatRecord
 from kiosk.catalogue.settings import SourceSettings
@@ -50,11 +49,19 @@ def main() -> None:
 
 
 def _written(data_dir: Path, source: SourceSettings) -> int:
-    before = bytes_written()
+    before = _bytes_for_the_disk()
     with sync_lock(data_dir):
         done = sync(data_dir, [source], SyncOptions())
     assert not done.problems and done.feeds[-1].counts.stored == RECORDS, done
-    return bytes_written() - before
+    written = _bytes_for_the_disk() - before
+    assert written, "The temporary folder is in memory. Set TMPDIR to one on a disk."
+    return written
+
+
+def _bytes_for_the_disk() -> int:
+    """Not all that was written: the reader of a file sends its records through a pipe."""
+    counts = dict(line.split(": ") for line in Path("/proc/self/io").read_text().splitlines())
+    return int(counts["write_bytes"])
 
 
 def _replies() -> Iterator[str]:

@@ -56,6 +56,8 @@ def sync_oai(feed: Feed) -> None:
             complete = _harvest(feed, web, identity)
     if feed.full_load.finish():
         feed.save()
+    if feed.counts.read:
+        feed.catalogue.upgrade()  # Tidies the indexes, as the end of a file does.
     if complete:
         feed.catalogue.mark_updated()
 
