@@ -100,8 +100,17 @@ def _reload_system() -> None:
     _run("udevadm", "control", "--reload")
     _run("systemctl", "try-restart", "systemd-journald.service")
     # Someone logged in on the first console keeps it until they log out.
-    if " tty1" not in _run("who"):
+    if not _first_console_in_use():
         _run("systemctl", "try-restart", "getty@tty1.service")
+
+
+def _first_console_in_use() -> bool:
+    """Debian 13 has no utmp, so `who` knows of a login only where logind is told of it."""
+    process = _run("systemctl", "show", "--value", "--property=MainPID", "getty@tty1.service")
+    with contextlib.suppress(OSError):
+        if Path("/proc", process.strip(), "comm").read_text().strip() == "login":
+            return True
+    return " tty1" in _run("who")
 
 
 def _require_root_and_systemd(command: str) -> None:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from kiosk.appliance import layout
+from kiosk.appliance import installing, layout
 from kiosk.settings import Settings, load_settings
-from tests.support import need
+from tests.support import need, wait_for
 
 
 @pytest.fixture
@@ -83,3 +83,20 @@ def test_uninstall_leaves_settings_and_data_unless_told_otherwise(root, etiket):
     assert files(root) == ["etc/etiket/etiket.toml", "var/lib/etiket/station.db"]
     assert etiket("uninstall", "--purge", "--root", root).exit_code == 0
     assert files(root) == []
+
+
+@pytest.mark.parametrize(("program", "kept"), [("login", True), ("agetty", False)])
+def test_whoever_installs_from_the_first_console_stays_to_see_the_code(
+    tmp_path, monkeypatch, program, kept
+):
+    def run(*command):
+        commands.append(command)
+        return f"{console.pid}\n" if "show" in command else ""
+
+    commands = []
+    (tmp_path / program).symlink_to(need("cat"))
+    monkeypatch.setattr(installing, "_run", run)
+    with subprocess.Popen([tmp_path / program], stdin=subprocess.PIPE) as console:
+        wait_for(lambda: Path(f"/proc/{console.pid}/comm").read_text().strip() == program)
+        installing._reload_system()
+    assert (("systemctl", "try-restart", "getty@tty1.service") not in commands) == kept
