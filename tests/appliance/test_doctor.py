@@ -15,7 +15,7 @@ from kiosk.catalogue.sources.status import note_attempt
 from kiosk.settings import load_settings
 from kiosk.station.daemon import embedded
 from kiosk.station.printing.journal import Journal
-from tests.drivers.printer.cups import Cups
+from tests.drivers.printer.cups import Cups, sample_models
 from tests.support import EXAMPLES, need, station_settings, unavailable, wait_for
 
 
@@ -202,9 +202,9 @@ def test_a_brother_is_asked_and_prints_nothing(printer, config, findings):
         assert brother.labels == []
 
 
-def test_a_cups_queue_is_asked(printer, config, findings):
+def test_a_cups_queue_is_asked(printer, config, findings, tmp_path):
     settings = config.read_text().replace('language = "zpl"', "")
-    with Cups() as cups:
+    with Cups(sample_models(tmp_path)) as cups:
         address, _ = cups.add("dymo")
         config.write_text(settings.replace(printer.path, address))
         assert findings("ok")["printer"].startswith("IPP at 300 dpi on ")

@@ -232,12 +232,12 @@ def test_a_backup_cannot_change_who_may_use_the_page(backup, new):
 
 
 def test_a_restore_knows_every_store_in_station_db(tmp_path):
-    texts = [path.read_text() for path in (ROOT / "kiosk").rglob("*.py")]
-    users = " ".join(text for text in texts if "open_station_db" in text)
+    source = " ".join(path.read_text() for path in (ROOT / "kiosk").rglob("*.py"))
+    in_other_files = {"catalogue", "batches"}
     pouring.read_every_store(tmp_path)
     with contextlib.closing(sqlite3.connect(tmp_path / "station.db")) as db:
         known = {name for (name,) in db.execute("select migration_set from _sqlite_migrations")}
-    assert set(re.findall(r'Migrations\("(\w+)"\)', users)) == known
+    assert set(re.findall(r'Migrations\("(\w+)"\)', source)) == known | in_other_files
 
 
 def test_a_station_with_only_an_item_list_has_a_backup_too(etiket, data_dir, new, tmp_path):
