@@ -15,7 +15,7 @@ from drivers.printer.ipp.messages import Group, Range, first
 
 WANTED = [
     *("job-id", "job-name", "job-state", "job-state-reasons"),
-    *("time-at-processing", "job-media-sheets-completed"),
+    *("time-at-processing", "number-of-documents"),
 ]
 SEALED_AT = "@"
 
@@ -52,6 +52,7 @@ class Progress:
     # When the server first began on it, by its own clock.
     begun: int = 0
     # Whether, when last seen in that first run, the server was still looking for the printer.
+    # A page count of 0 would prove nothing: CUPS stops counting before it stops its filters.
     unconnected: bool = False
 
     def next(self, job: Group | None, printer: Group) -> Outcome | Step:
@@ -65,16 +66,13 @@ class Progress:
         broken_off = (
             is_cups(printer) and self.begun and (begun != self.begun or state <= JobState.HELD)
         )
-        self.unsent |= bool(broken_off and is_sealed and self.unconnected)
-        if state >= JobState.CANCELLED:
-            return self._ended(job, spent=is_sealed and bool(broken_off), is_sealed=is_sealed)
-        why = job.get("job-state-reasons", [])
-        is_empty = state <= JobState.HELD and (
-            "job-incoming" in why or "job-data-insufficient" in why
-        )
-        # When a filter fails, CUPS leaves the job where it is and goes on with the next.
+        # When a filter fails, as in a second run, CUPS leaves the job where it is.
         has_failed = is_cups(printer) and state == JobState.STOPPED and not is_stopped(printer)
-        if self.unsent or broken_off or has_failed or (is_empty and not self.whole):
+        if is_sealed and (broken_off or has_failed):
+            self.unsent |= self.unconnected
+        if state >= JobState.CANCELLED:
+            return self._ended(job, spent=is_sealed and bool(broken_off))
+        if self.unsent or broken_off or has_failed or self._is_empty(job, printer):
             return Step.CANCEL
         if state == JobState.PROCESSING:
             self.unconnected = bool(reasons(printer) & NOT_CONNECTED)
@@ -82,11 +80,20 @@ class Progress:
                 return Step.SEAL
         return Step.WAIT
 
-    def _ended(self, job: Group, *, spent: bool, is_sealed: bool) -> Outcome:
+    def _is_empty(self, job: Group, printer: Group) -> bool:
+        """Whether it still waits for its document, or for the end of it."""
+        if (state := first(job, "job-state", 0)) > JobState.HELD:
+            return False
+        if is_cups(printer):  # After a restart it no longer says "job-incoming".
+            is_open = state == JobState.HELD and not self.whole
+            return is_open or not first(job, "number-of-documents", 1)
+        why = job.get("job-state-reasons", [])
+        return not self.whole and ("job-incoming" in why or "job-data-insufficient" in why)
+
+    def _ended(self, job: Group, *, spent: bool) -> Outcome:
         state, why = first(job, "job-state", 0), job.get("job-state-reasons", [])
         if self.unsent or (self.cancelled and not (self.whole or self.begun)):
             return Outcome.NOT_PRINTED if state != JobState.COMPLETED or spent else Outcome.IN_DOUBT
-        no_page = is_sealed and not first(job, "job-media-sheets-completed", 1)
-        if state != JobState.COMPLETED or spent or no_page or "job-completed-with-errors" in why:
+        if state != JobState.COMPLETED or spent or "job-completed-with-errors" in why:
             return Outcome.IN_DOUBT
         return Outcome.UNCONFIRMED if "queued-in-device" in why else Outcome.PRINTED

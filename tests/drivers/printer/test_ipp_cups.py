@@ -195,6 +195,25 @@ def test_a_document_whose_reply_is_lost_prints_once(cups, data_dir, monkeypatch,
     assert lost and len(dymo.labels) == 1 and not cups.run("lpstat", "-o")
 
 
+def test_stopped_while_the_job_is_still_empty_the_label_comes_out_once(cups, data_dir, monkeypatch):
+    ask = Client.ask
+
+    def restarting(client, operation, *more, **named):
+        if operation is Operation.SEND_DOCUMENT:
+            monkeypatch.undo()
+            cups.stop()
+            cups.start()
+            raise Unreachable("lost")
+        return ask(client, operation, *more, **named)
+
+    monkeypatch.setattr(Client, "ask", restarting)
+    address, dymo = cups.add("dymo")
+    with Rig(data_dir, PrinterSettings(address), timing=TIMING) as rig:
+        rig.submit(short("AAAA"))
+        assert rig.kinds(1) == [Printed]
+    assert first_job(address)["job-state"] == [JobState.CANCELLED] and len(dymo.labels) == 1
+
+
 def test_a_job_that_someone_cancels_is_held(cups, data_dir):
     address, _ = cups.add("dymo", on=False)
     with Rig(data_dir, PrinterSettings(address), timing=QUICK_TO_WORRY) as rig:
