@@ -91,7 +91,9 @@ class Voice:
         with self._changed:
             if self._thread.is_alive() and (text or self._busy or self._next):
                 self._next = text
-                self._changed.notify_all()
+                # Silence is asked for at a scan, when no thread should wake; it is seen in time.
+                if text or not self._busy:
+                    self._changed.notify_all()
 
     def wait(self, seconds: float = LONGEST_SECONDS) -> bool:
         """Block until all is said. False if that took over `seconds`."""
