@@ -3,10 +3,10 @@ one batch is stored while the next is made.
 """
 
 import contextlib
-import fcntl
 import marshal
 import os
 import pickle
+import socket
 import subprocess
 import sys
 import threading
@@ -25,8 +25,7 @@ LARGE_FILE_BYTES = 16 * 2**20
 
 _BATCH_BYTES = 4 * 2**20
 _PART_RECORDS = 250
-_PARTS_AHEAD = 24
-_PIPE_BYTES = 2**20
+_PARTS_AHEAD = 28
 _ENUMS: dict[str, list[Any]] = {"state": list(State), "numbering": list(Numbering)}
 
 
@@ -106,35 +105,32 @@ def _takes_two(records: Input) -> bool:
 def _from_child(records: Input, winob: bool, deletions: bool, most: int) -> Batches:
     # Not multiprocessing: it would run the caller's main module again, or fork its threads.
     start = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import serve; serve()"
+    # Not a pipe, whose traffic the kernel would count among the bytes that an import writes.
+    ours, theirs = socket.socketpair()
     try:
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-c", start],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is for the parent, and the child ends with it.
-        )
+        with theirs:
+            # In a session of its own: Ctrl-C is for the parent, and the child ends with that.
+            command = [sys.executable, "-P", "-c", start]
+            child = subprocess.Popen(command, stdin=theirs.fileno(), start_new_session=True)
     except OSError:
+        ours.close()
         yield from _batches(records, winob, deletions, most)
         return
-    assert child.stdin
-    assert child.stdout
-    with child:
+    with child, ours, ours.makefile("rb") as stream:
         try:
-            with contextlib.suppress(OSError):
-                fcntl.fcntl(child.stdout, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-            with contextlib.suppress(BrokenPipeError):
-                os.write(child.stdin.fileno(), pickle.dumps((records, winob, deletions)))
-            yield from _received(child.stdout, records, Batch(winob, deletions), most)
+            with contextlib.suppress(ConnectionError):
+                ours.sendall(pickle.dumps((records, winob, deletions)))
+            yield from _received(stream, records, Batch(winob, deletions), most)
         finally:
             child.kill()
 
 
-def _received(pipe: IO[bytes], records: Input, batch: Batch, most: int) -> Batches:
+def _received(stream: IO[bytes], records: Input, batch: Batch, most: int) -> Batches:
     """The child's small parts, joined into batches again."""
     while True:
         try:
-            item, entries, progress = pickle.load(pipe)
-        except (EOFError, pickle.UnpicklingError) as error:
+            item, entries, progress = pickle.load(stream)
+        except (EOFError, ConnectionError, pickle.UnpicklingError) as error:
             raise EtiketError(
                 f"The process that read {records.name} stopped, perhaps for lack of memory. "
                 "What was stored so far is kept. Try again."
@@ -174,16 +170,17 @@ def serve() -> None:
         send(None)
     except EtiketError as error:
         send((error, error.__cause__ if isinstance(error.__cause__, OSError) else None))
-    os.read(0, 1)  # Until the parent has it all, or is gone.
+    with contextlib.suppress(ConnectionError):
+        os.read(0, 1)  # Until the parent has it all, or is gone.
 
 
 def _send(messages: "Queue[bytes]") -> None:
     """In a thread, so that reading goes on while the parent is busy with the last batch."""
+    parent = socket.socket(fileno=os.dup(0))
     try:
-        while message := memoryview(messages.get()):
-            while message:
-                message = message[os.write(1, message) :]
-    except BrokenPipeError:
+        while True:
+            parent.sendall(messages.get())
+    except ConnectionError:
         os._exit(1)
 
 
