@@ -12,6 +12,7 @@ from flask.typing import ResponseReturnValue
 
 from kiosk.catalogue.misses import Miss, Misses
 from kiosk.catalogue.store import CatalogueDamaged
+from kiosk.settings import DEFAULT_PROFILE
 from kiosk.standard.by_hand import COLOUR_NAMES
 from kiosk.station.card_sheet import card_sheet
 from kiosk.station.corrections.store import Correction, Corrections
@@ -86,8 +87,11 @@ def misses_csv() -> Response:
 def counts() -> str:
     with Journal(site().data_dir) as journal:
         days = journal.counts()
+    profiles = site().settings.profiles
     return render_template(
         "counts.html",
+        # The others stand as in `etiket history --count`.
+        named=["", DEFAULT_PROFILE, *(key for key, each in profiles.items() if each.name)],
         total=sum(day.labels for day in days),
         most=max((day.labels for day in days), default=0),
         **_page(days),

@@ -5,6 +5,7 @@ import os
 import stat
 import time
 from dataclasses import replace
+from http.client import HTTPException
 
 import pytest
 import zxingcpp
@@ -53,7 +54,7 @@ def claimed(app, data_dir):
 def answers(port):
     try:
         return fetch(port, "/claim").status
-    except ConnectionError:
+    except (ConnectionError, HTTPException):  # The page may end in the middle of its reply.
         return None
 
 
