@@ -58,6 +58,8 @@ class Finder:
         self._settings, self._timing, self._reserved, self._tick = settings, timing, reserved, tick
         self._host = host or Host()
         self._fruitless: dict[str, _Fruitless] = {}
+        # Ports that were searched since a printer that answers was last handed out on them.
+        self._probed: set[str] = set()
 
     def open(self, known: Identity | None = None, *, dirty: bool = False) -> tuple[Port, Identity]:
         """The open port and what is on it, trying `known` first. Raises PortError.
@@ -116,6 +118,9 @@ class Finder:
             identity.dpi = ALL_LANGUAGES[identity.language].fixed_dpi or identity.dpi
             identity.answers |= settings.answers == "always"
             port.guessed = not (language or identity.answers)
+            if identity.answers and path in self._probed:
+                self._probed.remove(path)
+                port.probed = True
             port.set_baud(identity.baud)
         except BaseException:
             port.close()
@@ -141,13 +146,13 @@ class Finder:
         signs = port.line.plug, port.line.is_high("cts"), port.line.is_high("dsr")
         pause = min(last.pause * 2, LONGEST_PAUSE) if last else self._timing.search
         self._fruitless[port.path] = _Fruitless(self._host.clock.now() + pause, pause, signs)
+        self._probed.add(port.path)
         full = not last or last.signs != signs
         for seconds in (self._timing.probe, self._timing.reply):
             for name, baud in self._guesses(language, port.is_serial, full):
                 port.set_baud(baud)
                 if _speaks(port, name, seconds, shielded=not language):
                     del self._fruitless[port.path]
-                    port.probed = True
                     dpi = ALL_LANGUAGES[name](port).resolution() or dpi
                     return Identity(port.path, name, baud, dpi, answers=True)
             if not port.bytes_heard:

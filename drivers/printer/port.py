@@ -50,7 +50,7 @@ class Port:
         self.told_to_wait = False
         # Whether nothing but a guess says which language is spoken here.
         self.guessed = False
-        # Whether the printer was found by probes, some of which it may have taken for a job.
+        # Whether the printer has been sent probes, some of which it may have taken for a job.
         self.probed = False
         self.readable = self.line.readable
         self.baud = settings.baud if self.is_serial else USB_BAUD

@@ -78,3 +78,16 @@ def test_opening_the_fonts_on_a_slow_computer_delays_neither_ready_nor_a_label(m
     desk.until(lambda: desk.events, seconds=20)
     desk.wait(200)
     assert next(steps, None) is None
+
+
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize("seconds", [20, 30, 45, 100])
+def test_probes_that_a_stalled_printer_prints_afterwards_do_not_spoil_a_label(named, seconds):
+    printer = VirtualPrinter("escpos", baud=38400)
+    desk = Desk(printer, language="auto", device=printer.path if named else "auto")
+    desk.print(A)
+    printer.stall()
+    desk.wait(seconds)
+    printer.recover()
+    assert desk.print(A) == [Printed]
+    assert printer.labels[-1:] == pictures(A)
