@@ -25,8 +25,9 @@ TEXT = "Leg dit boek opzij, het etiket wacht op de lange rol. " * 18
 def main() -> None:
     if not shutil.which(ESPEAK[0]):
         raise SystemExit("The voice is missing: sudo apt install espeak-ng")
-    with tempfile.TemporaryDirectory() as name:
-        loud, quiet, sound = Path(name, "loud"), Path(name, "quiet"), Path(name, "said.wav")
+    # A loudspeaker does not use the disk that the journal waits for, so the file is in RAM.
+    with tempfile.TemporaryDirectory() as name, tempfile.TemporaryDirectory(dir="/dev/shm") as ram:
+        loud, quiet, sound = Path(name, "loud"), Path(name, "quiet"), Path(ram, "said.wav")
         for folder in (loud, quiet):
             fill_catalogue(folder, WARM_UP + SCANS)
         with running_station(loud) as speaking, running_station(quiet) as silent:
@@ -39,7 +40,7 @@ def main() -> None:
                 sound.unlink(missing_ok=True)
                 began = time.monotonic()
                 on.append(_scan_when(speaking, isbn(number), sound.exists))
-                until = 2 * time.monotonic() - began
+                until = 2 * time.monotonic() - began - 0.05
                 off.append(_scan_when(silent, isbn(number), lambda: time.monotonic() > until))  # noqa: B023
     detail = f"median {median(on) * 1e3:.1f} ms against {median(off) * 1e3:.1f} ms, {SCANS} scans"
     report.at_most(
@@ -51,6 +52,7 @@ def _scan_when(station: RunningStation, code: str, ready: Callable[[], bool]) ->
     control.request(station.data_dir, "say", text=TEXT)
     while not ready():
         time.sleep(0.005)
+    time.sleep(0.05)  # Into the sentence; this is not to time the start of a process.
     return station.timed_scan(code)[1]
 
 
