@@ -6,6 +6,7 @@ import shutil
 import stat
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 from kiosk.appliance import device_checks, layout, system_checks
@@ -20,6 +21,7 @@ from kiosk.settings_layer import LAYER, load_layered
 from kiosk.station import health
 from kiosk.station.backups import backups, damage, replaced
 from kiosk.station.control import NoDaemon, request
+from kiosk.station.corrections.store import ALL_PROFILES, Corrections
 from kiosk.storage import STATION_DB
 
 FULL_BYTES, LOW_BYTES = 50_000_000, 500_000_000
@@ -45,10 +47,24 @@ def examine(config: Path | None, data_dir: Path) -> Iterator[Finding]:
     yield from _permissions(data_dir, _needed_by_service(config, settings) if installed else [])
     yield _disk(data_dir)
     yield from system_checks.computer(data_dir, installed)
-    yield _station_db(data_dir)
+    yield (journal := _station_db(data_dir))
+    if settings and journal.verdict != "fault" and (data_dir / STATION_DB).exists():
+        yield from _orphaned_corrections(data_dir, settings)
     yield from _catalogue(data_dir, settings or Settings())
     yield from _pictograms(settings or Settings())
     yield from _service(data_dir, settings, installed)
+
+
+def _orphaned_corrections(data_dir: Path, settings: Settings) -> Iterator[Finding]:
+    """Only a note: they may have come from a station that labels for other libraries."""
+    try:
+        with closing(Corrections(data_dir)) as corrections:
+            profiles = {each.profile for each in corrections.all()}
+    except EtiketError as error:
+        yield Finding("journal", "fault", str(error))
+        return
+    for name in sorted(profiles - {ALL_PROFILES, *settings.profiles}):
+        yield found("library", "note", "orphaned_corrections", name=name)
 
 
 def _service(data_dir: Path, settings: Settings | None, installed: bool) -> Iterator[Finding]:

@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from kiosk.cli.main import cli
 from tests.records import load
 from tests.station import shelf
+from tests.support import station_settings
 
 CLEAN = (
     "isbn;author;edition;field;value\n"
@@ -210,3 +211,15 @@ def test_a_row_that_names_its_record_but_shows_nowhere_is_said(etiket, tmp_path,
     (tmp_path / "in.csv").write_text(f"isbn;record;field;value\n{shelf.PLAIN};{row}")
     result = etiket("correct", "import", tmp_path / "in.csv")
     assert result.exit_code == 0 and ("shows on no label" not in result.stderr) == is_used
+
+
+def test_corrections_follow_a_renamed_profile_once_they_are_moved(etiket, fields, config):
+    etiket("correct", "set", shelf.PLAIN, "signature=DAM", "--profile", "gent")
+    settings = station_settings("/nonexistent", scanner="/nonexistent")
+    config.write_text(f"{settings}[profiles.krook]")
+    assert "etiket correct move gent" in etiket("doctor").stdout
+    assert etiket("correct", "move", "gent", "kroko").exit_code == 2
+    assert etiket("correct", "move", "gent", "krook").exit_code == 0
+    assert fields(shelf.PLAIN, "--profile", "krook")["f"] == "DAM"
+    assert fields(shelf.PLAIN)["f"] == "PLAI"
+    assert "correct move" not in etiket("doctor").stdout

@@ -143,6 +143,25 @@ def export(context: Context, file: TextIO) -> None:
     write_corrections(file, _open(context).corrections.all(removed=True))
 
 
+@command.command()
+@click.argument("old")
+@click.argument("new")
+@pass_context
+def move(context: Context, old: str, new: str) -> None:
+    """Give a profile's corrections to another, after it was renamed in the settings.
+
+    \b
+      etiket correct move gent krook
+    """
+    context.settings.profile(new)
+    corrections = _open(context).corrections
+    count = sum(each.profile == old for each in corrections.all())
+    if not (old and count):
+        raise EtiketError(f"Profile {old!r} has no corrections. See `etiket correct list`.")
+    corrections.rename_profile(old, correcting.scope(new))
+    click.echo(f"Corrections moved: {count}.")
+
+
 @command.command("import")
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--overwrite", is_flag=True, help="Take the file's values, even older ones.")
