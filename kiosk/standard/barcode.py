@@ -38,8 +38,8 @@ _OLD_ITEM = re.compile(r"(?=.*[0-9])(?!.*://)[A-Z0-9./+$%*#:_]{3,40}")
 _WITHOUT_ADD_ON = {14: 12, 15: 13, 17: 12, 18: 13}
 _BOOKLAND = ("978", "979")
 _DUTCH_ISBN_GROUPS = ("90", "94")
-# GS1 leaves the first three to anyone's own use; Flemish item barcodes start with the last.
-_LOCAL_PREFIXES = ("2", "02", "04", "3000", "03000")
+# No book or disc has these: GS1's ranges for own use, medicines and coupons, and Flemish items.
+_LOCAL_PREFIXES = ("2", "02", "04", "03", "05", "3000")
 
 
 class BadCode(ValueError):

@@ -154,7 +154,7 @@ def test_an_item_barcode_is_never_a_wrong_check_digit(text):
     assert code.kind == "book" or code.problem.key in ("item_barcode", "not_a_code")
 
 
-@given(st.from_regex(r"[1-8][0-9]{13}|2[0-9]{12}|B[1-8][0-9]{9,12}", fullmatch=True))
+@given(st.from_regex(r"[1-8][0-9]{13}|2[0-9]{12}|[2-5][0-9]{11}|B[1-8][0-9]{9,12}", fullmatch=True))
 def test_an_item_barcode_that_passes_a_check_by_chance_is_marked(text):
     code = read_code(text)
     assert code.kind == "item" or code.may_be_item
