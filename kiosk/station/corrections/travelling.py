@@ -14,15 +14,16 @@ from kiosk.station.corrections.table import corrections_in
 
 FILE_NAME = "corrections.csv"
 
-# The headings that every export has had, as any spreadsheet saves them again.
-_HEADINGS = re.compile(
-    rb"(?im)^\W*kind\W+isbn\W+record\W+edition\W+title\W+author\W+profile\W+field\W+value\b"
-)
+# The headings that every export has had, in any order, as any spreadsheet saves them again.
+_HEADINGS = {b"kind", b"isbn", b"record", b"edition", b"title", b"author", b"field", b"value"}
+_CELL = re.compile(rb"(?:^|[;,|\t])[^a-z;,|\t]*([a-z]+)[ \"]*(?=[;,|\t]|$)")
 
 
 def is_corrections_file(head: bytes) -> bool:
     """Whether a file that starts with these bytes is an export of corrections."""
-    return bool(_HEADINGS.search(head[:4096].replace(b"\0", b"")))
+    lines = head[:4096].replace(b"\0", b"").lower().splitlines()
+    rows = (set(_CELL.findall(line)) for line in lines)
+    return any(cells >= _HEADINGS for cells in rows)
 
 
 def merge_file(data_dir: Path, data: bytes, name: str = FILE_NAME) -> tuple[int, list[BadLine]]:

@@ -177,6 +177,7 @@ def test_the_file_is_known_by_its_content(station):
     text = a.file().decode()
     for data in (text.encode(), text.replace(";", "\t").encode("utf-16"), OLD_EXPORT.encode()):
         assert is_corrections_file(data)
+    assert is_corrections_file(b'"value","field",kind,isbn,record,edition,title,author,profile\r\n')
     assert not is_corrections_file(EXAMPLES.read_bytes())
     assert not is_corrections_file(b"isbn;title\n9789461300959;Luc Tuymans")
 
