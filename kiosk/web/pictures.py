@@ -2,6 +2,7 @@
 
 import base64
 import io
+import threading
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -17,6 +18,10 @@ from kiosk.station.printing.order import Order
 from kiosk.station.printing.orders import style_for
 from kiosk.web.site import site
 from kiosk.web.texts import language
+
+# Requests that draw side by side would each open the same fonts. On a slow computer a page that
+# refreshes itself then gives up on every reply, and its next request makes that worse.
+_drawing = threading.Lock()
 
 
 class Shown(NamedTuple):
@@ -39,8 +44,9 @@ def picture(
     if isinstance(printable, Label):
         printable = printable.changed(**dict.fromkeys(printable.unfilled, ""))
     style = style if isinstance(style, Style) else Style(**style)
-    # A library's own pictograms may change on disk at any time.
-    return (_shown.__wrapped__ if style.icons else _shown)(printable, style, dpi)
+    with _drawing:
+        # A library's own pictograms may change on disk at any time.
+        return (_shown.__wrapped__ if style.icons else _shown)(printable, style, dpi)
 
 
 @lru_cache(maxsize=1024)

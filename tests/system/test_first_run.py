@@ -10,7 +10,7 @@ from drivers.printer.simulator import SimulatedPrinter
 from kiosk.station.cards import Card
 from tests.support import EXAMPLES
 from tests.system import image
-from tests.system.machine import PAGE_PORT, wait
+from tests.system.machine import PAGE_PORT, PATIENCE, wait
 from tests.system.station import DATA, dots
 from tests.system.tones import STICK_DONE
 from tests.web import walk
@@ -38,7 +38,7 @@ def test_a_first_install_ends_with_an_address_and_a_code(station):
 
 @pytest.fixture
 def browser():
-    browser = Browser()
+    browser = Browser(PATIENCE)
     yield browser
     browser.driver.quit()
 

@@ -53,7 +53,8 @@ def is_up(port, host="127.0.0.1"):
 class Browser:
     """Each step waits for what it needs: the page loads and changes by itself."""
 
-    def __init__(self):
+    def __init__(self, patience=120):
+        self.patience = patience
         options = webdriver.ChromeOptions()
         options.binary_location = need("chromium")
         for flag in (*FLAGS, "--no-sandbox") if os.geteuid() == 0 else FLAGS:
@@ -66,7 +67,7 @@ class Browser:
             with contextlib.suppress(WebDriverException):
                 return condition()
 
-        return wait_for(attempt)
+        return wait_for(attempt, self.patience)
 
     def find(self, selector):
         return self.until(lambda: self.driver.find_element(By.CSS_SELECTOR, selector))

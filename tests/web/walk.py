@@ -6,7 +6,6 @@ Each function takes a `tests.web.browser.Browser`, and `base`, such as "http://1
 
 from pathlib import Path
 
-from tests.support import wait_for
 from tests.web.browser import PASSWORD
 
 
@@ -83,7 +82,7 @@ def download_backup(browser, base, folder):
     browser.driver.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
     browser.driver.get(f"{base}/manage/backup")
     browser.click("#download")
-    return wait_for(lambda: next(Path(folder).glob("etiket*.db"), None))
+    return browser.until(lambda: next(Path(folder).glob("etiket*.db"), None))
 
 
 def restore_backup(browser, base, file):
