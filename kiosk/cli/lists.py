@@ -12,7 +12,10 @@ from kiosk.cli.progress import progress_bar
 from kiosk.errors import EtiketError
 from kiosk.spreadsheet import BadLine
 from kiosk.standard.barcode import read_code
-from kiosk.station.book_list import Wanted, read_list
+from kiosk.station.actions import Print
+from kiosk.station.book_list import Wanted, read_list, resolve_wanted
+from kiosk.station.printing.orders import order_for
+from kiosk.station.resolver import Resolver
 from kiosk.text import one_line
 from kiosk.textfile import MAX_BYTES, read_bytes
 
@@ -90,6 +93,24 @@ def fetch_ahead(context: Context, lines: list[Line]) -> bool:
     for problem in problems:
         warn(f"etiket: {problem}")
     return True
+
+
+def prints_for(
+    context: Context, lines: list[Line], profile: str, year: str, record: str, copies: int
+) -> list[Print]:
+    """What to print for each line that has a label. Says why the others have none."""
+    prints, ask = [], not fetch_ahead(context, lines)
+    with Resolver(context.data_dir, context.settings) as resolver:
+        for place, line in lines:
+            try:
+                if isinstance(line, BadLine):
+                    raise EtiketError(line.reason)
+                found = resolve_wanted(resolver, line, profile, year, record, ask)
+                order = order_for(found, context.settings, profile, line.copies or copies)
+                prints.append(Print(order, found.editions[0].doubts))
+            except EtiketError as error:
+                warn(one_line(f"{place}: {error}"))
+    return prints
 
 
 def _argument(text: str) -> list[Line]:

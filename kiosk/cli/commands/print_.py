@@ -4,15 +4,8 @@ import click
 
 from kiosk.cli.context import Context, pass_context, warn
 from kiosk.cli.labels import print_all
-from kiosk.cli.lists import Line, fetch_ahead, read_arguments
+from kiosk.cli.lists import Line, prints_for, read_arguments
 from kiosk.cli.options import copies_option, edition_options
-from kiosk.errors import EtiketError
-from kiosk.spreadsheet import BadLine
-from kiosk.station.actions import Print
-from kiosk.station.book_list import resolve_wanted
-from kiosk.station.printing.orders import order_for
-from kiosk.station.resolver import Resolver
-from kiosk.text import one_line
 
 __all__ = ["Line", "command"]
 
@@ -47,17 +40,7 @@ def command(
         raise click.UsageError("Give one or more ISBNs, or a file that lists them.")
     context.settings.profile(profile)
     lines = read_arguments(codes)
-    wanted, ask = [], not fetch_ahead(context, lines)
-    with Resolver(context.data_dir, context.settings) as resolver:
-        for place, line in lines:
-            try:
-                if isinstance(line, BadLine):
-                    raise EtiketError(line.reason)
-                found = resolve_wanted(resolver, line, profile, year, record, ask)
-                order = order_for(found, context.settings, profile, line.copies or copies)
-                wanted.append(Print(order, found.editions[0].doubts))
-            except EtiketError as error:
-                warn(one_line(f"{place}: {error}"))
+    wanted = prints_for(context, lines, profile, year, record, copies)
     if dry_run:
         for each in wanted:
             click.echo(f"{each.order.copies} x {each.order.code} {each.order.printable}")

@@ -9,20 +9,16 @@ import click
 
 from kiosk.cli.context import Context, pass_context, warn
 from kiosk.cli.labels import output_type
-from kiosk.cli.lists import fetch_ahead, read_arguments
+from kiosk.cli.lists import prints_for, read_arguments
 from kiosk.cli.options import copies_option, edition_options
 from kiosk.errors import EtiketError, UsageError
 from kiosk.messages import Message
 from kiosk.render.label_sheets import MAX_LABELS, sheets_pdf
 from kiosk.render.printable import size_of
 from kiosk.render.sheet_formats import DEFAULT, FORMATS, SheetFormat, sheet_format
-from kiosk.spreadsheet import BadLine
-from kiosk.station.book_list import resolve_wanted
 from kiosk.station.printing.job import Job
 from kiosk.station.printing.journal import Journal
 from kiosk.station.printing.order import Order
-from kiosk.station.printing.orders import order_for
-from kiosk.station.resolver import Resolver
 from kiosk.text import one_line
 
 _SHEETS_HELP = "\b\nSheets:\n" + "\n".join(
@@ -79,20 +75,9 @@ def command(
     if not codes:
         is_whole = _write_collected(context, target)
     else:
-        lines, orders = read_arguments(codes), []
-        ask = not fetch_ahead(context, lines)
-        with Resolver(context.data_dir, context.settings) as resolver:
-            for place, line in lines:
-                try:
-                    if isinstance(line, BadLine):
-                        raise EtiketError(line.reason)
-                    found = resolve_wanted(resolver, line, profile, year, record, ask)
-                    orders.append(
-                        order_for(found, context.settings, profile, line.copies or copies)
-                    )
-                except EtiketError as error:
-                    warn(one_line(f"{place}: {error}"))
-        orders = [order for order in orders if _fits(order, target.sheet)]
+        lines = read_arguments(codes)
+        wanted = prints_for(context, lines, profile, year, record, copies)
+        orders = [each.order for each in wanted if _fits(each.order, target.sheet)]
         _write(orders, target)
         is_whole = len(orders) == len(lines)
     if not is_whole:
