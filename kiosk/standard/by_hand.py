@@ -65,7 +65,7 @@ _FORMS = {
 }
 _ZIZO_TYPES = (*types.KLEUTER, *types.YOUTH_NONFICTION)
 # The types with a genre and a top line in capitals, and the lists that their genre may be in.
-_GENRE_LISTS = {
+GENRE_LISTS = {
     types.VF: ("vge",),
     types.JF: ("jge",),
     **dict.fromkeys(types.OTHER_MATERIALS, ("vge", "jge")),
@@ -120,7 +120,7 @@ def filled(kind: LabelType, typed: Mapping[str, str], find_zizo: FindZizo) -> di
             raise UsageError(f"{kind.name} has no {role}. It has: {', '.join(kind.subfields)}.")
         if typed_as.setdefault(role, name) != name and values[role] != value:
             raise UsageError(f"The {typed_as[role]} and the {name} fill the same field. Give one.")
-        values[role] = _top_line(value) if role == "top" and kind in _GENRE_LISTS else value
+        values[role] = _top_line(value) if role == "top" and kind in GENRE_LISTS else value
     return values
 
 
@@ -155,9 +155,9 @@ def _top_line(text: str) -> str:
 
 
 def _genre(kind: LabelType, name: str) -> dict[str, str]:
-    if kind not in _GENRE_LISTS:
+    if kind not in GENRE_LISTS:
         raise UsageError(f"{kind.name} has no genre. Of the book labels, VF and JF have one.")
-    name, lists = one_line(name), _GENRE_LISTS[kind]
+    name, lists = one_line(name), GENRE_LISTS[kind]
     listed = [genre for genre in GENRES if genre.list in lists]
     by_name = (genre_named(each, name) for each in lists)
     by_wording = (genre for genre in listed if genre.wording.casefold() == name.casefold())

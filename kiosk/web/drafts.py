@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from kiosk.errors import UsageError
 from kiosk.standard import label as types
-from kiosk.standard.by_hand import MAX_TEXT, FindZizo, filled, make_label
+from kiosk.standard.by_hand import GENRE_LISTS, MAX_TEXT, FindZizo, filled, make_label
 from kiosk.standard.genres import GENRES
 from kiosk.standard.label import Label, LabelType, is_manual
 from kiosk.standard.youth import AVI_LEVELS
@@ -13,9 +13,7 @@ from kiosk.text import one_line
 
 # For each type, the shorthand that fills several of its fields at once.
 SHORTHANDS = {
-    types.VF: "genre",
-    types.JF: "genre",
-    **dict.fromkeys((types.COMIC, types.FILM, types.MEDIA), "genre"),
+    **dict.fromkeys(GENRE_LISTS, "genre"),
     types.AVI_OLD: "level",
     types.AVI_NEW: "level",
     types.ZIZO: "zizo",
@@ -24,18 +22,13 @@ SHORTHANDS = {
     types.JN_LYING: "zizo",
     types.JN_STANDING: "zizo",
 }
-_GENRE_LISTS = {
-    types.VF: ("vge",),
-    types.JF: ("jge",),
-    **dict.fromkeys((types.COMIC, types.FILM, types.MEDIA), ("vge", "jge")),
-}
 _WITH_A_FORM = ("year", "age", "letter", "siso", "colour")
 _WITH_A_LENGTH = ("top", "location")
 
 
 def shorthand_choices(kind: LabelType) -> list[str]:
     """Empty for a shorthand that is typed."""
-    genres = {genre.genre for genre in GENRES if genre.list in _GENRE_LISTS.get(kind, ())}
+    genres = {genre.genre for genre in GENRES if genre.list in GENRE_LISTS.get(kind, ())}
     return sorted(genres) or list(AVI_LEVELS.get(kind, ()))
 
 
@@ -90,7 +83,7 @@ def read_draft(base: Label, form: Mapping[str, str], find_zizo: FindZizo) -> Dra
     draft = Draft(base, typed, one_line(form.get("shorthand", "")))
     # Only when it has just been chosen, so that the fields it filled can be changed afterwards.
     is_new = draft.shorthand != form.get("shorthand_used", "")
-    if is_new and kind in SHORTHANDS and (draft.shorthand or kind in _GENRE_LISTS):
+    if is_new and kind in SHORTHANDS and (draft.shorthand or kind in GENRE_LISTS):
         _use_shorthand(draft, find_zizo)
     if "shorthand" not in form:
         draft.shorthand = _shorthand_of(kind, typed, find_zizo)
