@@ -30,9 +30,7 @@ def draw_page(printable: Printable, style: Style, settings: PrinterSettings, col
         printable = replace(printable, size="2*4" if settings.stock == "2*4" else "2*9")
     picture = draw_for(printable, style, settings, colour)
     page = place(picture.image, settings, picture.parts)
-    doubts = list(picture.doubts)
-    if picture.shortened:
-        doubts.append(Message("shortened"))
+    doubts = list(picture.all_doubts)
     if page.clipped:
         doubts.append(Message("off_the_label"))
     return Drawn(page, picture.shortened or page.clipped, tuple(each.to_json() for each in doubts))
