@@ -30,6 +30,7 @@ PRINTERS = {
     "zpl, slow, peeler": Setup("zpl", quirks=Quirks(speed=12, peel_seconds=0.3), finish="peel"),
     "epl": Setup("epl"),
     "epl, serial, no ACK": Setup("epl", 19200, ignores=("US",)),
+    "epl, ACK to US itself": Setup("epl", quirks=Quirks(speed=100, acks_us=True)),
     "epl, peeler": Setup("epl", quirks=Quirks(speed=100, peel_seconds=0.3), finish="peel"),
     "tspl": Setup("tspl"),
     "tspl, serial, slow": Setup("tspl", 9600, quirks=SLOW),

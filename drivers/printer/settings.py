@@ -65,6 +65,8 @@ class PrinterSettings:
     invert: bool = False
     # ESC/POS only: never send Epson's own commands. A clone that answers is found out by itself.
     clone: bool = False
+    # EPL2 only: for printers that leave a blank after each label on a continuous roll.
+    short_feed: bool = False
 
     def __post_init__(self) -> None:
         if not self.device or "\0" in self.device:

@@ -1,6 +1,6 @@
 """Exactly once: what became of a label, as a function of the evidence and nothing else.
 
-docs/printers.md shows `RULES` as a table, and a test keeps the two alike.
+docs/exactly-once.md shows `RULES` as a table, and a test keeps the two alike.
 """
 
 from dataclasses import dataclass

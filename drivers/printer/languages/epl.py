@@ -20,7 +20,11 @@ FAULTS = {
     13: Fault.TOO_HOT,
     14: Fault.TOO_HOT,
     81: Fault.JAM,
+    62: Fault.TOO_HOT,  # Intermec's
+    92: Fault.PAUSED,  # Intermec's
 }
+# In dots. A printer refuses a Q with another gap, and keeps the length that it had.
+LEAST_GAP, LEAST_GAP_AT_300_DPI, MOST_GAP = 16, 18, 240
 MAX_DENSITY = 15
 # The O command resets every option that it does not name; D keeps direct thermal printing.
 FINISHES = {"tear": "OD", "peel": "OD,P", "cut": "OD,C"}
@@ -43,13 +47,7 @@ class Epl(Language):
         settings, blocks = page.settings, inked_blocks(page.ink, header=16)
         # An image is whole bytes wide, and one that reaches past q is an error.
         width = max([page.ink.width, *(block.x + block.row_bytes * 8 for block in blocks)])
-        lines = ["", "US", "N", *PLAIN, f"q{width}"]
-        # Q replaces the length and gap that the printer has measured.
-        if settings.stock == "continuous":
-            lines.append(f"Q{page.ink.height},0")
-        elif settings.tracking != "printer":
-            mark = "B" if settings.tracking == "mark" else ""
-            lines.append(f"Q{page.ink.height},{mark}{dots(settings.gap, settings.dpi)}")
+        lines = ["", "US", "N", *PLAIN, f"q{width}", *_form_length(page)]
         if settings.darkness is not None:
             lines.append(f"D{round(settings.darkness * MAX_DENSITY / 100)}")
         if settings.speed:
@@ -86,3 +84,18 @@ class Epl(Language):
 
     def proved(self) -> bool:
         return ACK in self.port.inbox
+
+
+def _form_length(page: Page) -> list[str]:
+    """Q replaces the length and gap that the printer has measured, so it is sent only if asked."""
+    settings, length = page.settings, page.ink.height
+    if settings.stock == "continuous":
+        # The manuals feed this length after the ink. A printer that took it for the whole label's
+        # would cut the picture off, which is worse than a blank.
+        ink = page.ink.getbbox()
+        return [f"Q{length - ink[3] if settings.short_feed and ink else length},0"]
+    if settings.tracking == "printer":
+        return []
+    least = LEAST_GAP_AT_300_DPI if settings.dpi >= 300 else LEAST_GAP
+    gap = min(max(least, dots(settings.gap, settings.dpi)), MOST_GAP)
+    return [f"Q{length},{'B' if settings.tracking == 'mark' else ''}{gap}"]

@@ -35,6 +35,10 @@ class Quirks:
     peel_seconds: float = 0
     # EPL2: the length in dots that the printer has measured; None for whichever label fits.
     calibration: int | None = None
+    # EPL2: answers the command US itself with an ACK too, as Intermec documents.
+    acks_us: bool = False
+    # EPL2: on a continuous roll, feeds the length in Q after the picture, as Zebra documents.
+    feeds_q: bool = False
 
 
 @dataclass

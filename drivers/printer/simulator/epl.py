@@ -10,6 +10,8 @@ from drivers.printer.status import Fault
 
 CODES = {Fault.HEAD_OPEN: b"11", Fault.PAPER_OUT: b"07", Fault.PAUSED: b"12"}
 _IMAGE = re.compile(rb"GW(\d{1,4}),(\d{1,4}),(\d{1,3}),(\d{1,4})(?:,|\r?\n)")
+# The gaps and marks that Q takes, in dots; 0 is a continuous roll.
+_LEAST_GAP, _LEAST_GAP_AT_300_DPI, _MOST_GAP = 16, 18, 240
 _SETTING = re.compile(rb"|[DS]\d+|O[\w,]*|J[FB]")
 
 
@@ -47,10 +49,14 @@ class EplInterpreter(Interpreter):
             self.engine.stored["origin"], self.width = (int(match[1]), int(match[2])), 0
         elif line in (b"US", b"UN"):
             self.reports = line == b"US"
+            if self.reports and self.engine.quirks.acks_us:
+                self.engine.answer("US", b"\x06")
         elif match := re.fullmatch(rb"q(\d{1,4})", line):
             self.width = int(match[1])
-        elif match := re.fullmatch(rb"Q(\d{1,5}),B?\d+", line):
-            self.engine.stored["length"] = int(match[1])
+        elif (match := re.fullmatch(rb"Q(\d{1,5}),B?(\d{1,5})", line)) and self._is_gap(match[2]):
+            feeds = self.engine.quirks.feeds_q and not int(match[2])
+            length, feed = (0, int(match[1])) if feeds else (int(match[1]), None)
+            self.engine.stored |= {"length": length, "feed": feed}
         elif match := re.fullmatch(rb"P(\d{1,5})", line):
             self.print(
                 (self.width, self.length or self._fitting_length()), self.images, int(match[1])
@@ -65,10 +71,16 @@ class EplInterpreter(Interpreter):
     def length(self) -> int:
         return self.engine.stored.get("length") or self.engine.quirks.calibration or 0
 
+    def _is_gap(self, digits: bytes) -> bool:
+        least = _LEAST_GAP_AT_300_DPI if self.engine.dpi >= 300 else _LEAST_GAP
+        return not int(digits) or least <= int(digits) <= _MOST_GAP
+
     def _fitting_length(self) -> int:
         """With no roll given, it has the shortest standard one that takes the ink."""
         dpi = self.engine.dpi
         needed = max((y + image.height for _, y, image in self.images), default=0)
+        if (feed := self.engine.stored.get("feed")) is not None:
+            return needed + int(feed)
         sideways = [WIDTH_MM] if self.width >= dots(min(LENGTHS_MM.values()), dpi) else []
         lengths = (dots(mm, dpi) for mm in (*sideways, *LENGTHS_MM.values()))
         return next((length for length in lengths if length >= needed), needed)

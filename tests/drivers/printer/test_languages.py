@@ -175,6 +175,8 @@ def zebra(first="014,0,0,0633,000,0,0,0,000,0,0,0", second="000,0,0,0,0,2,6,0,00
         ("epl", b"07P001\r\n", Status((Fault.PAPER_OUT,))),
         ("epl", b"11\r\n", Status((Fault.HEAD_OPEN,))),
         ("epl", b"50\r\n", Status(busy=True)),
+        ("epl", b"62\r\n", Status((Fault.TOO_HOT,))),
+        ("epl", b"01,92\r\n", Status((Fault.PAUSED,))),
         ("epl", b"84\r\n", Status((Fault.ERROR,))),
         ("epl", b"01,07\r\n", Status((Fault.PAPER_OUT,))),
         ("epl", b"07P123L12345\r\n", Status((Fault.PAPER_OUT,))),

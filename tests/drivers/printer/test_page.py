@@ -39,6 +39,13 @@ def test_an_offset_that_loses_ink_says_so():
     assert place(marked(), PrinterSettings(stock="2*4", offset_x=-1.5)).clipped
 
 
+def test_a_wider_page_gives_an_offset_room_to_the_left():
+    plain = place(marked(), PrinterSettings(stock="2*4"))
+    moved = place(marked(), PrinterSettings(stock="2*4", offset_x=-3, width=26))
+    was, now = (page.ink.getbbox()[0] - page.ink.width / 2 for page in (plain, moved))
+    assert (now - was, moved.clipped) == (-24, False)
+
+
 def test_a_long_label_is_never_squeezed():
     image = draw(EVERY_TYPE[1]).image
     page = place(image, PrinterSettings(stock="2*4"))

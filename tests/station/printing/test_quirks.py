@@ -214,6 +214,30 @@ def test_an_epl_printer_keeps_its_calibration_unless_told(tracking, length):
     assert printer.labels[0].height == length
 
 
+@pytest.mark.parametrize(("dpi", "gap"), [(203, 1), (300, 1), (300, 1.4), (600, 20)])
+@pytest.mark.parametrize("tracking", ["gap", "mark"])
+def test_an_epl_printer_is_told_a_gap_that_it_takes(dpi, gap, tracking):
+    printer = VirtualPrinter("epl", dpi, quirks=Quirks(calibration=2000))
+    Desk(printer, stock="2*4", tracking=tracking, gap=gap, dpi=dpi).print(A)
+    assert (printer.labels[0].height, list(printer.errors)) == (round(40 * dpi / 25.4), [])
+
+
+def test_short_feed_takes_away_the_blank_after_an_epl_label():
+    wasteful, mended = printer_with("epl", feeds_q=True), printer_with("epl", feeds_q=True)
+    Desk(wasteful, stock="continuous").print(A)
+    assert wasteful.labels[0].height > 1.9 * pictures(A)[0].height
+    assert Desk(mended, stock="continuous", short_feed=True).print(A, B) == [Printed] * 2
+    assert mended.labels == pictures(A, B)
+
+
+def test_the_ack_for_us_itself_proves_no_label():
+    printer = printer_with("epl", acks_us=True, speed=11)
+    desk = Desk(printer)
+    for count, label in enumerate((A, B), 1):
+        assert desk.print(label) == [Printed]
+        assert len(printer.labels) == count
+
+
 def test_only_a_printer_that_needs_a_ribbon_can_run_out_of_it():
     printer = printer_with("zpl", no_ribbon=True)
     desk = Desk(printer)
