@@ -4,7 +4,6 @@ import click
 
 from kiosk.cli.context import Context, echo_json, json_option, pass_context
 from kiosk.cli.options import edition_options
-from kiosk.messages import Message
 from kiosk.render.draw import draw
 from kiosk.render.printable import Style
 from kiosk.station.corrections.correcting import explained
@@ -52,8 +51,7 @@ def _as_drawn(resolution: Resolution, style: Style) -> Resolution:
     """With the doubts that only the picture shows, as a printed label has them."""
     chosen, *others = resolution.editions
     picture = draw(chosen.label, style=style)
-    shortened = [Message("shortened")] if picture.shortened else []
-    chosen = replace(chosen, doubts=(*chosen.doubts, *shortened, *picture.doubts))
+    chosen = replace(chosen, doubts=(*chosen.doubts, *picture.all_doubts))
     return replace(resolution, editions=(chosen, *others))
 
 
